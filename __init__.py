@@ -1,0 +1,1 @@
+"""A rewrite explorer for the qudit ZH-calculus."""

@@ -1,0 +1,1 @@
+"""The command line and the dashboard. Neither has logic of its own."""

@@ -1,0 +1,56 @@
+"""The command line.
+
+Each module here, `common` apart, is one verb: it defines `command`, and imports what is heavy
+only when it runs, so that `zhx --help` answers at once.
+"""
+
+import importlib
+import pkgutil
+import sys
+
+import click
+
+from ...calculus.errors import InputError, ZhxError
+
+
+class _Verbs(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({module.name for module in pkgutil.iter_modules(__path__)} - {"common"})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return importlib.import_module(f"{__name__}.{cmd_name}").command
+
+
+@click.group(
+    cls=_Verbs,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: zhx --port 8600 --no-browser",
+)
+@click.option("--port", type=click.IntRange(1, 65535), help="The dashboard's port.")
+@click.option("--no-browser", is_flag=True, help="Print the dashboard's address only.")
+@click.version_option(package_name="zh-explorer")
+@click.pass_context
+def zhx(context: click.Context, port: int | None, no_browser: bool) -> None:
+    """Explore the qudit ZH-calculus. With no command, open the dashboard."""
+    if context.invoked_subcommand is None:
+        from ..dashboard.launch import serve
+
+        serve(port, open_browser=not no_browser)
+
+
+def main() -> None:
+    # A console in a legacy code page should show a question mark, not a traceback.
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        zhx(prog_name="zhx")
+    except (ZhxError, OSError) as error:
+        click.echo(f"zhx: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        click.echo("zhx: this machine ran out of memory", err=True)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Diagrams, their text, their canonical and fused forms, and what they mean."""

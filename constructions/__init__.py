@@ -1,0 +1,1 @@
+"""The paper's algorithms, as functions that build diagrams."""

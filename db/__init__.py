@@ -1,0 +1,1 @@
+"""Neo4j: the local server, the store, and the compiler from rules to Cypher."""

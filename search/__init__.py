@@ -1,0 +1,1 @@
+"""Exploring, normal forms, the prover and the hunt."""

@@ -1,0 +1,70 @@
+"""`zhx db`: the local Neo4j, and how to reach the server in use."""
+
+from typing import Any
+
+import click
+
+from .common import json_option, report
+
+password_option = click.option("--show-password", is_flag=True, help="Print the password too.")
+
+
+@click.group(epilog="Example: zhx db status --show-password")
+def command() -> None:
+    """Start, stop or inspect the database."""
+
+
+@command.command(epilog="Example: ZHX_NEO4J_HEAP=4g zhx db start")
+@password_option
+@json_option
+def start(show_password: bool, as_json: bool) -> None:
+    """Start the local Neo4j. Any command that needs it does so too.
+
+    With NEO4J_URI set, only check that that server answers.
+    """
+    from ...db.connection import connect
+
+    with connect():
+        _report_status(show_password, as_json)
+
+
+@command.command(epilog="Example: zhx db stop")
+@json_option
+def stop(as_json: bool) -> None:
+    """Stop the local Neo4j. The data stays, and a server of your own is never stopped."""
+    from ...db.local import server
+    from ...db.local.home import Home
+
+    stopped = server.stop(Home())
+    text = "Stopped the local Neo4j." if stopped else "The local Neo4j was not running."
+    report(as_json, {"running": False, "uri": None, "username": None, "stopped": stopped}, text)
+
+
+@command.command(epilog="Example: zhx db status --show-password --json")
+@password_option
+@json_option
+def status(show_password: bool, as_json: bool) -> None:
+    """Say whether the database runs, and how any Bolt client can connect. Starts nothing."""
+    _report_status(show_password, as_json)
+
+
+def _report_status(show_password: bool, as_json: bool) -> None:
+    from ...db.connection import status
+
+    facts = status(show_password)
+    report(as_json, facts, _describe(facts))
+
+
+def _describe(facts: dict[str, Any]) -> str:
+    name = "The local Neo4j" if facts["local"] else "The server of NEO4J_URI"
+    if facts["running"]:
+        head = f"{name} is running."
+        if minutes := facts.get("idle_minutes"):
+            head += f" It stops after {minutes:g} idle minutes, or on `zhx db stop`."
+        facts = {"password": "(add --show-password)", **facts}
+    elif facts["local"]:
+        head = f"{name} is not running. It starts when needed, or on `zhx db start`."
+    else:
+        head = f"{name} cannot be used: {facts['problem']}."
+    keys = ("uri", "username", "password", "database", "home", "pid")
+    return "\n".join([head, *(f"  {key:<9} {facts[key]}" for key in keys if facts.get(key))])

@@ -1,0 +1,265 @@
+"""The connection to Neo4j: the user's own server if NEO4J_URI is set, and else the local one."""
+
+import logging
+import os
+import random
+import re
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass, field
+from typing import Any, LiteralString, Self, TypeVar, cast
+
+import neo4j
+from neo4j import ManagedTransaction, Record, Session
+from neo4j.exceptions import (
+    AuthError,
+    ConfigurationError,
+    ConnectionAcquisitionTimeoutError,
+    DriverError,
+    Neo4jError,
+    ServiceUnavailable,
+    SessionExpired,
+)
+
+from ..calculus.errors import InputError, ZhxError
+from .local import server
+from .local.home import DATABASE, USERNAME, Home
+
+T = TypeVar("T")
+
+LEAST_VERSION = (5, 26)
+_NEEDED = "zhx needs Neo4j {}.{} or later".format(*LEAST_VERSION)
+_RETRY_SECONDS = 60
+_PASSING = ("DeadlockDetected", "Outdated", "NotALeader", "LeaderSwitch")
+_LOST = (ServiceUnavailable, SessionExpired, ConnectionAcquisitionTimeoutError)
+
+# The driver logs what it also raises, and a logger with no handler prints to standard error.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+class DatabaseError(ZhxError):
+    """A fault of the server or of the way to it. `code` is Neo4j's status code, or empty."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Address:
+    """What any Bolt client needs to connect."""
+
+    uri: str
+    username: str
+    password: str = field(repr=False)
+    database: str | None  # None is the user's home database
+
+
+def own_server() -> Address | None:
+    """The server that the environment names, if it names one."""
+    if not (uri := os.environ.get("NEO4J_URI", "").strip()):
+        return None
+    if "@" in uri:
+        cause = "must not hold a login; set NEO4J_USERNAME and NEO4J_PASSWORD instead"
+        raise InputError(cause, "NEO4J_URI")
+    return Address(
+        uri,
+        os.environ.get("NEO4J_USERNAME") or USERNAME,
+        os.environ.get("NEO4J_PASSWORD", ""),
+        os.environ.get("NEO4J_DATABASE") or None,
+    )
+
+
+def connect() -> "Database":
+    """Connect to the server of NEO4J_URI, or else start or join the local one of ZHX_HOME."""
+    return Database(own_server() or Home())
+
+
+def status(show_password: bool = False) -> dict[str, Any]:
+    """Whether the server that `connect` would use is running, and its address. Starts nothing."""
+    facts: dict[str, Any]
+    if address := own_server():
+        facts = {"running": True, "local": False, **asdict(address)}
+        try:
+            Database(address).close()
+        except DatabaseError as error:
+            facts |= {"running": False, "problem": str(error)}
+    else:
+        home = Home()
+        local = server.running(home)
+        facts = {"running": bool(local), "local": True, "uri": None, "username": USERNAME}
+        facts |= {"password": home.password(), "database": DATABASE, "home": str(home.root)}
+        facts |= asdict(local) if local else {}
+    return {key: value for key, value in facts.items() if show_password or key != "password"}
+
+
+class Database:
+    """An open connection, which threads may share. Every fault is raised as a `ZhxError`.
+
+    If the local server goes away, the call that notices fails and the next one starts it again.
+    """
+
+    address: Address
+
+    def __init__(self, target: Address | Home) -> None:
+        self._target = target
+        self._lock = threading.Lock()
+        self._resources = ExitStack()
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # a cluster reads our writes
+        self._lost = self._closed = False
+        self._open()
+
+    @property
+    def is_local(self) -> bool:
+        return isinstance(self._target, Home)
+
+    def read(self, query: str, /, **parameters: Any) -> list[Record]:
+        """The rows of a query, run in a read transaction."""
+        return self._retry(lambda session: session.execute_read(_rows, query, parameters))
+
+    def write(self, query: str, /, **parameters: Any) -> list[Record]:
+        """The rows of a query, run in a write transaction."""
+        return self.transact(lambda transaction: _rows(transaction, query, parameters))
+
+    def transact(self, work: Callable[[ManagedTransaction], T]) -> T:
+        """Run `work` in one write transaction, and again if that meets a deadlock."""
+        return self._retry(lambda session: session.execute_write(work))
+
+    @contextmanager
+    def session(self, **config: Any) -> Iterator[Session]:
+        """A session of the driver with these options, for streaming and auto-commit queries."""
+        with self._lock:
+            if self._closed:
+                raise DatabaseError("the connection to Neo4j has been closed")
+            if self._lost:
+                self._open()
+            driver = self._driver
+        config = {"database": self.address.database, "bookmark_manager": self._bookmarks, **config}
+        try:
+            with driver.session(**config) as session:
+                yield session
+        except (DriverError, Neo4jError) as error:
+            if isinstance(error, _LOST) and self.is_local and driver is self._driver:
+                self._lost = True
+            raise self._explain(error) from error
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _open(self) -> None:
+        with ExitStack() as resources:
+            if isinstance(self._target, Home):
+                local = resources.enter_context(server.lease(self._target))
+                self.address = Address(local.uri, USERNAME, local.password, DATABASE)
+            else:
+                self.address = self._target
+            driver = resources.enter_context(_driver(self.address))
+            self._greet(driver)
+            self._resources.close()
+            self._resources, self._driver, self._lost = resources.pop_all(), driver, False
+
+    def _greet(self, driver: neo4j.Driver) -> None:
+        uri = self.address.uri
+        try:
+            with driver.session(
+                database=self.address.database, default_access_mode="READ"
+            ) as session:
+                agent = session.run("RETURN 1").consume().server.agent
+        except Neo4jError as error:
+            raise self._explain(error) from error
+        except (DriverError, OSError, ValueError) as error:
+            if re.search("protocol version|does not support|not supported", str(error), re.I):
+                raise DatabaseError(f"the server at {uri} is too old: {_NEEDED}") from error
+            hint = (
+                "run `zhx db stop` and try again"
+                if self.is_local
+                else "check that it runs, and that NEO4J_URI names its Bolt port"
+            )
+            raise DatabaseError(f"cannot reach Neo4j at {uri}; {hint}") from error
+        version = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
+        if version and (int(version[1]), int(version[2])) < LEAST_VERSION:
+            raise DatabaseError(f"the server at {uri} is {agent}, which is too old: {_NEEDED}")
+
+    def _retry(self, attempt: Callable[[Session], T]) -> T:
+        # The driver's own retries would repeat a query that passed the memory cap.
+        deadline, pause = time.monotonic() + _RETRY_SECONDS, 0.02
+        while True:
+            try:
+                with self.session() as session:
+                    return attempt(session)
+            except DatabaseError as error:
+                if not error.code.endswith(_PASSING) or time.monotonic() > deadline:
+                    raise
+            time.sleep(random.uniform(0, pause))
+            pause = min(2 * pause, 2)
+
+    def _explain(self, error: DriverError | Neo4jError) -> DatabaseError:
+        name = "the local Neo4j" if self.is_local else f"Neo4j at {self.address.uri}"
+        if isinstance(error, _LOST):
+            return DatabaseError(
+                f"lost the connection to {name}; what was committed is safe, so try again"
+            )
+        if not isinstance(error, Neo4jError):
+            return DatabaseError(f"the Neo4j driver failed: {error}")
+        code, detail = error.code or "", (error.message or "").strip().partition("\n")[0]
+        if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
+            source = (
+                self._target.path / "password"
+                if isinstance(self._target, Home)
+                else "NEO4J_USERNAME and NEO4J_PASSWORD"
+            )
+            message = f"{name} refused the user name or password; check {source}"
+        elif code.endswith("DatabaseNotFound"):
+            message = f"{name} has no database {self.address.database!r}; check NEO4J_DATABASE"
+        elif "Memory" in code:
+            remedy = "ZHX_NEO4J_HEAP and run `zhx db stop`" if self.is_local else "its limit"
+            message = (
+                f"the query needs more memory than {name} allows; ask for less, or raise {remedy}"
+            )
+        elif self._disk_is_full(error):
+            message = f"the disk of {name} is full; free some space, and restart it"
+        else:
+            message = f"{name} reports: {detail}"
+        return DatabaseError(message, code)
+
+    def _disk_is_full(self, error: Neo4jError) -> bool:
+        if re.search(
+            "No space left|not enough space|OutOfDiskSpace", f"{error.code} {error.message}"
+        ):
+            return "ClientError" not in (error.code or "")
+        # A failed write to the log stops the database, and later errors do not say why.
+        return (
+            "ClientError" not in (error.code or "")
+            and isinstance(self._target, Home)
+            and self._target.is_full()
+        )
+
+
+def _driver(address: Address) -> neo4j.Driver:
+    try:
+        return neo4j.GraphDatabase.driver(
+            address.uri,
+            auth=(address.username, address.password),
+            connection_timeout=10,
+            liveness_check_timeout=60,
+            max_transaction_retry_time=0,
+            notifications_min_severity="OFF",
+            telemetry_disabled=True,
+        )
+    except (ConfigurationError, ValueError):
+        cause = f"{address.uri!r} is not a Bolt address, such as bolt://localhost:7687"
+        raise InputError(cause, "NEO4J_URI") from None
+
+
+def _rows(transaction: ManagedTransaction, query: str, parameters: dict[str, Any]) -> list[Record]:
+    return list(transaction.run(cast(LiteralString, query), parameters))

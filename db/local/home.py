@@ -1,0 +1,170 @@
+"""The local server's folder: its password, its configuration and its record of the last start."""
+
+import hashlib
+import json
+import math
+import os
+import re
+import secrets
+import shutil
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import platformdirs
+import psutil
+from filelock import BaseFileLock, FileLock
+
+from ...calculus.errors import InputError, ZhxError, quoted
+from ...calculus.files import write_file
+
+USERNAME = "neo4j"
+DATABASE = "neo4j"
+IDLE_MINUTES = 30
+
+# Without these, a query that only reads may still open files and fetch URLs, by LOAD CSV.
+GUARDS = {
+    "dbms.security.allow_csv_import_from_file_urls": "false",
+    "internal.dbms.cypher_ip_blocklist": "0.0.0.0/0,::/0",
+    "dbms.usage_report.enabled": "false",
+    "server.bolt.telemetry.enabled": "false",
+    "server.http.enabled": "false",
+    "server.https.enabled": "false",
+}
+_TUNING = {
+    "db.tx_log.preallocate": "false",
+    "db.tx_log.rotation.retention_policy": "keep_none",
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # or a stop takes 11 s
+}
+
+
+def zhx_home() -> Path:
+    """The data folder: ZHX_HOME, or the platform's own."""
+    root = os.environ.get("ZHX_HOME") or platformdirs.user_data_dir("zhx", appauthor=False)
+    return Path(root).expanduser().resolve()
+
+
+@dataclass(frozen=True)
+class Launch:
+    """One start of the server. It is recorded first, so that no server is ever unaccounted for."""
+
+    token: str  # on the server's command line: unlike a process id, it is never reused
+    port: int
+    heap_mb: int
+    page_cache_mb: int
+    idle_minutes: float
+
+    @classmethod
+    def plan(cls, port: int) -> "Launch":
+        memory_mb = psutil.virtual_memory().total >> 20
+        return cls(
+            secrets.token_hex(8),
+            port,
+            _megabytes("ZHX_NEO4J_HEAP", max(512, min(2048, memory_mb // 4)), least=256),
+            _megabytes("ZHX_NEO4J_PAGE_CACHE", max(64, min(1024, memory_mb // 8)), least=16),
+            _idle_minutes(),
+        )
+
+    @property
+    def uri(self) -> str:
+        return f"bolt://127.0.0.1:{self.port}"
+
+
+def _megabytes(variable: str, default: int, least: int) -> int:
+    if not (text := os.environ.get(variable, "").strip()):
+        return default
+    size = re.fullmatch(r"(\d{1,7}(?:\.\d+)?) ?([mg])(?:i?b)?", text.lower())
+    megabytes = int(float(size[1]) * (1024 if size[2] == "g" else 1)) if size else 0
+    if megabytes < least:
+        raise InputError(f"{quoted(text)} is not a size of at least {least}m, such as 2g", variable)
+    return megabytes
+
+
+def _idle_minutes() -> float:
+    variable = "ZHX_NEO4J_IDLE_MINUTES"
+    text = os.environ.get(variable, "").strip()
+    try:
+        minutes = float(text or IDLE_MINUTES)
+    except ValueError:
+        minutes = math.nan
+    if not 0 <= minutes < math.inf:
+        raise InputError(f"{quoted(text)} is not a number of minutes (0 means never)", variable)
+    return minutes
+
+
+class Home:
+    """The folder `neo4j` within a data folder."""
+
+    def __init__(self, root: Path | None = None) -> None:
+        self.root = root or zhx_home()
+        self.path = self.root / "neo4j"
+        self.log = self.path / "logs" / "neo4j.log"
+        self.leases = self.path / "run" / "leases"
+        self._password = self.path / "password"
+        self._record = self.path / "run" / "launch.json"
+
+    def create(self) -> None:
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for folder in (self.log.parent, self.leases, self.path / "conf"):
+            folder.mkdir(parents=True, exist_ok=True)
+
+    def lock(self, name: str = "server") -> BaseFileLock:
+        """By default, the lock held while the server is started, joined or stopped."""
+        return FileLock(self.path / "run" / f"{name}.lock")
+
+    def launch(self) -> Launch | None:
+        try:
+            record = json.loads(self._record.read_bytes())
+            return Launch(*(record[field] for field in Launch.__dataclass_fields__))
+        except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, KeyError):
+            return None
+
+    def password(self) -> str | None:
+        try:
+            return self._password.read_text("ascii", errors="replace").strip() or None
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def is_full(self) -> bool:
+        """Whether the disk has next to no room left."""
+        return self.path.exists() and shutil.disk_usage(self.path).free < 1 << 20
+
+    def prepare(self, launch: Launch) -> None:
+        """Write all that the server reads when it starts."""
+        if not (self.path / "data" / "databases" / "system").exists() or not self.password():
+            self._create_password()
+        address = f"127.0.0.1:{launch.port}"
+        settings = {
+            "server.bolt.enabled": "true",
+            "server.bolt.listen_address": address,
+            "server.bolt.advertised_address": address,
+            "dbms.security.auth_enabled": "true",
+            "server.memory.pagecache.size": f"{launch.page_cache_mb}m",
+            "db.memory.transaction.max": f"{launch.heap_mb // 4}m",
+            **GUARDS,
+            **_TUNING,
+        }
+        lines = [f"{key}={value}\n" for key, value in settings.items()]
+        write_file(
+            self.path / "conf" / "neo4j.conf", "".join(["# Rewritten at each start.\n", *lines])
+        )
+        write_file(self._record, json.dumps({"format": 1, **asdict(launch)}))
+
+    def _create_password(self) -> None:
+        if (self.path / "data" / "databases" / "system").exists():
+            raise ZhxError(f"the local Neo4j's password is gone from {self._password}")
+        password = secrets.token_hex(16)
+        self._password.unlink(missing_ok=True)
+        with os.fdopen(os.open(self._password, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+            file.write(password)
+            file.flush()
+            os.fsync(file.fileno())
+        # What `neo4j-admin dbms set-initial-password` writes, without the wait for a second JVM.
+        salt, rounds = secrets.token_bytes(32), 1024
+        digest = salt + password.encode()
+        for _ in range(rounds):
+            digest = hashlib.sha256(digest).digest()
+        folder = self.path / "data" / "dbms"
+        folder.mkdir(parents=True, exist_ok=True)
+        write_file(
+            folder / "auth.ini", f"{USERNAME}:SHA-256,{digest.hex()},{salt.hex()},{rounds}:\n"
+        )

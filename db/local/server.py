@@ -1,0 +1,148 @@
+"""Starting, joining and stopping the local server."""
+
+import re
+import secrets
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+from filelock import FileLock, Timeout
+
+from ...calculus.errors import ZhxError
+from . import jars, process
+from .home import Home, Launch
+
+_START_SECONDS = 600  # a large database may have a long log to replay
+_PORT_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Server:
+    """A local server that runs."""
+
+    uri: str
+    password: str = field(repr=False)
+    pid: int
+    idle_minutes: float
+
+
+def running(home: Home) -> Server | None:
+    launch = home.launch()
+    found = launch and process.find(home, launch)
+    return _describe(home, launch, found) if launch and found else None
+
+
+@contextmanager
+def lease(home: Home) -> Iterator[Server]:
+    """The server, started if need be. It does not stop for idleness within the block."""
+    held = FileLock(home.leases / secrets.token_hex(8), thread_local=False)
+    try:
+        try:
+            home.create()
+            with home.lock():
+                server = _start(home)
+                held.acquire()
+        except OSError as error:
+            cause = error.strerror or error
+            raise ZhxError(
+                f"cannot start the local Neo4j: {error.filename or home.root}: {cause}"
+            ) from None
+        yield server
+    finally:
+        if held.is_locked:
+            held.release()
+            with suppress(OSError):
+                Path(held.lock_file).unlink()
+
+
+def stop(home: Home) -> bool:
+    """Stop the server, and say whether it ran."""
+    if home.launch() is None:
+        return False
+    with home.lock():
+        launch = home.launch()
+        found = launch and process.find(home, launch)
+        if found:
+            process.end(found)
+        return bool(found)
+
+
+def _start(home: Home) -> Server:
+    launch = home.launch()
+    if launch and (found := process.find(home, launch)):
+        _watch(home, launch, unless_watched=True)
+        if _comes_up(home, found):
+            return _describe(home, launch, found)
+    port = launch.port if launch else 0  # the same again, for the sake of other clients
+    for _ in range(_PORT_ATTEMPTS):
+        launch = Launch.plan(_free_port(port))
+        jars.fetch(jars.pinned(), jars.cache())
+        if sys.stderr.isatty():
+            print("Starting Neo4j...", file=sys.stderr, flush=True)
+        home.prepare(launch)
+        process.spawn(home, launch)
+        _watch(home, launch, unless_watched=False)
+        if (found := process.find(home, launch)) and _comes_up(home, found):
+            return _describe(home, launch, found)
+        if "already in use" not in _log(home):
+            break
+        port = 0
+    raise ZhxError(f"the local Neo4j did not start: {_cause(_log(home))} (see {home.log})")
+
+
+def _describe(home: Home, launch: Launch, found: psutil.Process) -> Server:
+    return Server(launch.uri, home.password() or "", found.pid, launch.idle_minutes)
+
+
+def _free_port(preferred: int) -> int:
+    try:
+        listener = socket.create_server(("127.0.0.1", preferred))
+    except OSError:
+        listener = socket.create_server(("127.0.0.1", 0))
+    with listener:
+        return listener.getsockname()[1]
+
+
+def _watch(home: Home, launch: Launch, unless_watched: bool) -> None:
+    if unless_watched:
+        try:
+            with home.lock("watcher").acquire(blocking=False):
+                pass
+        except Timeout:
+            return
+    command = [sys.executable, "-P", "-m", f"{__package__}.watcher", str(home.root), launch.token]
+    with home.log.with_name("watcher.log").open("wb") as log:
+        process.detach(command, Path(home.root.anchor), log)
+
+
+def _comes_up(home: Home, server: psutil.Process) -> bool:
+    """Wait until the server has started or has ended.
+
+    The log is asked and not the port, which may be a stranger's until the server has bound it.
+    """
+    deadline = time.monotonic() + _START_SECONDS
+    while process.is_alive(server):
+        log = _log(home)
+        if " Started." in log and "shutdown initiated" not in log:
+            return True
+        if time.monotonic() > deadline:
+            raise ZhxError(f"the local Neo4j is not up after {_START_SECONDS} s (see {home.log})")
+        time.sleep(0.05)
+    return False
+
+
+def _log(home: Home) -> str:
+    return home.log.read_text("utf-8", errors="replace")
+
+
+def _cause(log: str) -> str:
+    if re.search("No space left|not enough space on the disk", log):
+        return "the disk is full"
+    causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", log, re.MULTILINE)
+    errors = re.findall(r"(?:ERROR|Error) (.+)", log)
+    return (causes[-1:] or errors or ["its process ended"])[0].strip()[:300]

@@ -53,7 +53,7 @@ def repository() -> str:
         return mirror.rstrip("/")
     import jgo
 
-    return jgo.MAVEN_CENTRAL_URL
+    return jgo.MAVEN_CENTRAL_URL  # pyright: ignore[reportPrivateImportUsage]
 
 
 def fetch(jars: list[Jar], folder: Path) -> None:

@@ -14,7 +14,7 @@ import psutil
 from . import jars
 from .home import Home, Launch
 
-_STOP_SECONDS = 120
+_STOP_SECONDS = 30  # then it is killed, which loses nothing that was committed
 
 
 def detach(
@@ -60,7 +60,6 @@ def spawn(home: Home, launch: Launch) -> None:
     command = [
         *java(),
         f"-Xmx{launch.heap_mb}m",
-        "-XX:+ExitOnOutOfMemoryError",
         "-Duser.language=en",
         f"-Dzhx.launch={launch.token}",
         "org.neo4j.server.CommunityEntryPoint",

@@ -1,0 +1,196 @@
+"""A user's own Cypher, run within limits, with plain JSON values as its result."""
+
+import math
+import re
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, LiteralString, cast
+
+import neo4j
+from neo4j.exceptions import Neo4jError
+from neo4j.graph import Node, Path, Relationship
+from neo4j.spatial import Point
+
+from ..calculus.errors import InputError, ZhxError
+from . import guard
+from .connection import Database, DatabaseError
+
+TIMEOUT_SECONDS = 30
+ROW_LIMIT = 10_000
+_GRACE_SECONDS = 5  # the server looks for overdue queries every 2 s
+_MODE = re.compile(r"\A(\s*)(EXPLAIN|PROFILE)\b", re.IGNORECASE)
+_POSITION = re.compile(r" \(line (\d+), column (\d+) \(offset: \d+\)\)")
+_READ_ONLY = "this query writes, and the console only reads (`zhx cypher --write` allows it)"
+
+
+@dataclass(frozen=True)
+class Answer:
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    truncated: bool  # the query has more rows than these
+    changes: dict[str, int]  # such as {"nodes_created": 2}
+    plan: str | None  # of an EXPLAIN or PROFILE query, as a table
+
+
+def check(query: str) -> None:
+    """Refuse what can be refused without a server."""
+    if not query.strip():
+        raise InputError("the query is empty")
+    guard.check_text(query)
+
+
+def run_query(
+    database: Database,
+    query: str,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    write: bool = False,
+    timeout: float = TIMEOUT_SECONDS,
+    limit: int = ROW_LIMIT,
+) -> Answer:
+    """Run one statement. A time-out or a limit of 0 is none.
+
+    The limit cuts the rows that are returned, never the writes that are made. A query that is
+    wrong, or not allowed, raises `InputError`.
+    """
+    check(query)
+    parameters = dict(parameters or {})
+    _check_value([query, parameters])
+    if not 0 <= timeout <= 1e6 or limit < 0:
+        raise InputError("the time-out must be from 0 to 1,000,000 s, and the row limit 0 or more")
+    work = partial(_run, database, query, parameters, write, timeout, limit)
+    return _within(timeout, work) if timeout else work()
+
+
+def _within(timeout: float, work: Callable[[], Answer]) -> Answer:
+    """Keep the time-out also where Neo4j does not: while it parses, or within one expression."""
+    outcome: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    if not wait([outcome], timeout + _GRACE_SECONDS).done:
+        raise ZhxError(
+            f"the query passed its time-out of {timeout:g} s, and Neo4j is still busy with it; "
+            "restarting the server (`zhx db stop`) ends it"
+        )
+    return outcome.result()
+
+
+def _run(
+    database: Database,
+    query: str,
+    parameters: dict[str, Any],
+    write: bool,
+    timeout: float,
+    limit: int,
+) -> Answer:
+    mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+    added_lines = 1
+    try:
+        with database.session(default_access_mode=mode) as session:
+            bare = _MODE.sub(lambda found: found[1] + " " * len(found[2]), query)
+            planned = session.run(_timed(f"EXPLAIN\n{bare}", timeout), parameters).consume()
+            if planned.plan is None:
+                raise InputError("the server shows no plan for this query, so it is not run")
+            guard.check_plan(planned.plan)
+            added_lines = 0
+            # Auto-commit: it is never retried, and `CALL {} IN TRANSACTIONS` needs it.
+            result = session.run(_timed(query, timeout), parameters)
+            columns = list(result.keys())
+            rows = [
+                dict(zip(columns, map(plain, record), strict=True))
+                for record in islice(result, limit or None)
+            ]
+            truncated = result.peek() is not None
+            summary = result.consume()
+    except DatabaseError as error:
+        raise _blame(error, timeout, added_lines, write) from None
+    except RecursionError:
+        raise InputError("the result is nested too deeply") from None
+    counts = vars(summary.counters).items()
+    plan = summary.profile or summary.plan
+    return Answer(
+        columns,
+        rows,
+        truncated,
+        changes={name: count for name, count in counts if type(count) is int and count},
+        plan=plan["args"].get("string-representation") if plan else None,
+    )
+
+
+def _timed(text: str, timeout: float) -> neo4j.Query:
+    return neo4j.Query(cast(LiteralString, text), timeout=timeout)
+
+
+def _check_value(value: Any) -> None:
+    """Refuse what Bolt cannot carry."""
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    if isinstance(value, list | tuple):
+        for item in value:
+            _check_value(item)
+    elif isinstance(value, int) and not -(2**63) <= value < 2**63:
+        raise InputError("an integer in a parameter must fit in 64 bits")
+    elif isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        raise InputError("the query and its parameters must be valid Unicode text")
+
+
+def _blame(error: DatabaseError, timeout: float, added_lines: int, write: bool) -> ZhxError:
+    """The error as the fault of the query, where it is."""
+    if "TransactionTimedOut" in error.code or error.code.endswith("LockClientStopped"):
+        return ZhxError(f"the query was stopped at its time-out of {timeout:g} s")
+    if not write and error.code.endswith(("AccessMode", "Security.Forbidden")):
+        return InputError(_READ_ONLY)
+    cause = error.__cause__
+    ours = ("Neo.ClientError.Statement", "Neo.ClientError.Schema", "Neo.ClientError.Procedure")
+    if not (isinstance(cause, Neo4jError) and error.code.startswith(ours)):
+        return error
+    message = cause.message or error.code
+    if not (place := _POSITION.search(message)):
+        return InputError(" ".join(message.split()), "query")
+    text, line = " ".join(message[: place.start()].split()), int(place[1]) - added_lines
+    return (
+        InputError(f"{text} (column {place[2]})", "query", line)
+        if line > 0
+        else InputError(text, "query")
+    )
+
+
+def plain(value: Any) -> Any:
+    """A Cypher value as JSON. Times are in ISO 8601, and NaN and the infinities are text."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return "NaN" if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    if value is None or isinstance(value, int | float | str):
+        return value
+    if isinstance(value, Node):
+        labels = sorted(value.labels)
+        return {"id": value.element_id, "labels": labels, "properties": plain(dict(value))}
+    if isinstance(value, Relationship):
+        start, end = (node.element_id if node is not None else None for node in value.nodes)
+        ends = {"start": start, "end": end}
+        return {
+            "id": value.element_id,
+            "type": value.type,
+            **ends,
+            "properties": plain(dict(value)),
+        }
+    if isinstance(value, Path):
+        return {"nodes": plain(value.nodes), "relationships": plain(value.relationships)}
+    if isinstance(value, Point):
+        return {"srid": value.srid, "coordinates": plain(tuple(value))}
+    if hasattr(value, "iso_format"):
+        return value.iso_format()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | bytes | bytearray):
+        return [plain(item) for item in value]
+    return str(value)

@@ -46,14 +46,14 @@ def canonical(diagram: Diagram) -> Diagram:
     number: dict[int, int] = {}
     for wire in boundary:
         number.setdefault(wire, len(number))
-    for wire in sorted(range(len(ends)), key=place.__getitem__):
-        number.setdefault(wire, len(number))
-    renamed = number.__getitem__
     result = []
     for vertex in sorted(range(len(generators)), key=rank.__getitem__):
         kind, legs, label = generators[vertex]
-        wires = map(renamed, legs)
+        ordered = legs if kind == "P" else sorted(legs, key=place.__getitem__)
+        # Wires are numbered as they first occur, so the text of the result parses back to it.
+        wires = [number.setdefault(wire, len(number)) for wire in ordered]
         result.append(Generator(kind, tuple(wires if kind == "P" else sorted(wires)), label))
+    renamed = number.__getitem__
     inputs, outputs = tuple(map(renamed, diagram.inputs)), tuple(map(renamed, diagram.outputs))
     return Diagram(diagram.dim, inputs, outputs, tuple(result), diagram.sqrt)
 

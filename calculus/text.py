@@ -71,8 +71,9 @@ class _Reader:
     def finish(self, dim: int | None) -> Diagram:
         if self.line is None:
             raise InputError("there is no diagram here (the empty diagram is written 'empty')")
-        for name, self.line in self.open.items():
-            raise InputError(f"wire {quoted(name)} occurs only once; a wire has two ends")
+        for name, line in self.open.items():
+            cause = f"wire {quoted(name)} occurs only once; a wire has two ends"
+            raise InputError(cause, line=line)
         self.line = self.dim_line
         if dim is not None and self.dim not in (None, dim):
             raise InputError(f"the diagram says dim {self.dim}, but d = {dim} was asked for")
@@ -81,7 +82,8 @@ class _Reader:
             raise InputError("no dimension: add a line such as 'dim 3', or give -d")
         check_dim(dim)
         generators = []
-        for kind, legs, label, self.line in self.terms:
+        for kind, legs, label, line in self.terms:
+            self.line = line
             generators.append((kind, legs, None if label is None else _canonical(label, dim)))
         inputs, outputs = self.boundary.get("in", ()), self.boundary.get("out", ())
         return Diagram.of(dim, inputs, outputs, generators, self.sqrt)

@@ -1,0 +1,118 @@
+from typing import TYPE_CHECKING
+
+import click
+
+from ...calculus.errors import InputError
+from .common import json_option, report
+
+if TYPE_CHECKING:
+    from ...rules.syntax import Rule
+
+_file_option = click.option("--file", metavar="FILE.zhr", help="Look for NAME in this file.")
+_dim_option = click.option("-d", "--dim", default=3, show_default=True, help="The dimension.")
+_RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
+
+
+@click.group(epilog="Example: zhx rules show ba1")
+def command() -> None:
+    """List, show, compile and check rules."""
+
+
+@command.command("list", epilog="Example: zhx rules list lemmas")
+@click.argument("sets", required=False)
+@json_option
+def list_(sets: str | None, as_json: bool) -> None:
+    """List the shipped rules, or those in SETS."""
+    from ...rules.library import named
+    from ...rules.shipped import SETS, shipped_set
+
+    rules = named(sets or list(SETS))
+    rows = [
+        {"name": r.name, "sets": [s for s in SETS if r in shipped_set(s)], "text": r.text}
+        for r in rules
+    ]
+    lines = [f"{', '.join(r['sets']):<13} {' '.join(r['text'].split()[1:])}" for r in rows]
+    report(as_json, rows, "\n".join([*lines, "", _RECONSTRUCTED]))
+
+
+@command.command(epilog="Example: zhx rules show cy -d 5")
+@click.argument("name")
+@_file_option
+@_dim_option
+@click.option("--arity", default=2, show_default=True, type=click.IntRange(0, 50),
+              help="The value of each arity in the instance shown.")  # fmt: skip
+@json_option
+def show(name: str, file: str | None, dim: int, arity: int, as_json: bool) -> None:
+    """Show a rule as it is written, and one instance of it."""
+    from ...rules.elaborate import elaborate
+    from ...rules.schema import describe
+
+    rows, lines = [], []
+    for rule in _find(name, file):
+        row = {"name": rule.name, "text": rule.standalone, "dim": dim, "lhs": None, "rhs": None}
+        lines.append(rule.standalone)
+        schema = elaborate(rule, dim)
+        arities = dict.fromkeys(schema.arities if schema else (), arity)
+        if schema and schema.admits(arities):
+            row["lhs"], row["rhs"] = sides = [str(side) for side in schema.instance(arities)]
+            left, right = ("; ".join(side.splitlines()) for side in sides)
+            lines.append(f"The instance {describe(dim, arities)}:\n    {left}\n  = {right}\n")
+        else:
+            lines.append(f"It has no instance {describe(dim, arities)}.\n")
+        rows.append(row)
+    report(as_json, rows, "\n".join(lines).rstrip())
+
+
+@command.command(epilog='Example: zhx cypher "$(zhx rules cypher zs)"')
+@click.argument("name")
+@_file_option
+@_dim_option
+@click.option("--backward", is_flag=True, help="Apply the rule from right to left.")
+@click.option("--diagram", "keys", multiple=True, metavar="KEY",
+              help="Rewrite this diagram. Repeatable.  [default: any 100]")  # fmt: skip
+@click.option("--write", is_flag=True, help="Also store each result, as a Draft.")
+@json_option
+def cypher(
+    name: str,
+    file: str | None,
+    dim: int,
+    backward: bool,
+    keys: tuple[str, ...],
+    write: bool,
+    as_json: bool,
+) -> None:
+    """Print the query that applies a rule, to run in any Neo4j client."""
+    from ...db.cypher import rewrite_query
+    from ...rules.library import select
+    from ...rules.plan import plan
+
+    rules = _find(name, file)
+    rules = [rule for rule in rules if rule.name == name] or rules
+    if len(rules) > 1:
+        raise InputError(f"name one rule: {', '.join(rule.name for rule in rules)}")
+    query = rewrite_query(plan(select(rules, dim)[0], backward), keys or None, write)
+    report(as_json, {"name": rules[0].name, "dim": dim, "query": query}, query)
+
+
+@command.command(epilog="Example: zhx rules check examples/mine.zhr -d 5")
+@click.argument("file")
+@click.option("-d", "--dim", type=int, help="The dimension.  [default: 2, 3, 4, 5 and 7]")
+@json_option
+def check(file: str, dim: int | None, as_json: bool) -> None:
+    """Check that the rules of a file or set are sound. Exits with 2 if one is not."""
+    from ...rules.library import named
+    from ...rules.soundness import check_rules
+
+    checks = check_rules(named(file), None if dim is None else [dim])
+    rows = [one._asdict() for one in checks]
+    report(as_json, {"sound": True, "rules": rows}, "\n".join(map(str, checks)))
+
+
+def _find(name: str, file: str | None) -> "list[Rule]":
+    from ...rules.library import named, read_rules
+
+    if file is None:
+        return named(name)
+    if rules := [rule for rule in read_rules(file) if rule.name == name]:
+        return rules
+    raise InputError(f"there is no rule {name!r}", file)

@@ -1,0 +1,58 @@
+from typing import Any
+
+import click
+
+from .common import json_option, report
+from .explore import given, grow, limit_options
+
+
+@click.group(epilog="Example: zhx runs list")
+def command() -> None:
+    """List, resume and delete stored runs."""
+
+
+@command.command("list", epilog="Example: zhx runs list --json")
+@json_option
+def list_(as_json: bool) -> None:
+    """List the runs, newest first."""
+    from ...db.runs import list_runs
+    from ...db.store import Store
+
+    with Store() as store:
+        runs = list_runs(store)
+    keys = ("kind", "name", "dim", "diagrams", "steps", "stop", "created", "root", "settings")
+    line = "{:<12} {:<10} {:>3} {:>9} {:>9}  {:<13} {:<17} {}".format
+    lines = [line("run", "kind", "d", "diagrams", "steps", "stop", "created (UTC)", "name")]
+    for r in runs:
+        created = r.created[:16].replace("T", " ")
+        lines.append(line(r.id, r.kind, r.dim, r.diagrams, r.steps, r.stop, created, r.name))
+    report(
+        as_json,
+        [{"run": run.id} | {key: getattr(run, key) for key in keys} for run in runs],
+        "\n".join(lines) if runs else "There is no run yet: 'zhx explore FILE' makes one.",
+    )
+
+
+@command.command(epilog="Example: zhx runs resume r3f9a0c51d2 --max-diagrams 5000")
+@click.argument("run")
+@limit_options
+@json_option
+def resume(run: str, as_json: bool, **changes: Any) -> None:
+    """Go on exploring, with the run's own limits or new ones."""
+    from ...db.store import Store
+
+    with Store() as store:
+        grow(store, run, as_json, given(changes))
+
+
+@command.command(epilog="Example: zhx runs delete r3f9a0c51d2")
+@click.argument("run")
+@json_option
+def delete(run: str, as_json: bool) -> None:
+    """Delete a run, and the diagrams that nothing else refers to."""
+    from ...db.deletion import delete_run
+    from ...db.store import Store
+
+    with Store() as store:
+        delete_run(store, run)
+    report(as_json, {"deleted": run}, f"Deleted run {run}.")

@@ -1,0 +1,139 @@
+"""Diagrams in Neo4j: each is a property graph, immutable, and stored once under its key."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Self, TypeVar
+
+from neo4j import ManagedTransaction
+
+from ..calculus.canonical import canonical, digest
+from ..calculus.diagram import Diagram
+from ..calculus.errors import InputError, quoted
+from ..calculus.text import parse
+from ..rules.patch import Host
+from .connection import Database, connect
+from .schema import prepare
+
+T = TypeVar("T")
+
+# Writers take turns. That rules out deadlocks, duplicates, and a deletion racing a write.
+_LOCK = "MATCH (schema:Zhx {id: 'schema'}) SET schema.lock = true REMOVE schema.lock"
+
+_MISSING = "UNWIND $keys AS key WITH key WHERE NOT EXISTS { (:Diagram {key: key}) } RETURN key"
+
+_CREATE = """
+UNWIND $rows AS row
+CREATE (g:Diagram) SET g = row[0]
+WITH g, row
+CALL (g, row) {
+  UNWIND row[1] AS p
+  CREATE (g)-[:HAS]->(n:Generator {kind: p[0], arity: size(p[1]), index: p[2], legs: p[1],
+                                   label: p[3]})
+  RETURN collect(n) AS generators
+}
+CALL (g, row) {
+  UNWIND row[2] AS p
+  CREATE (g)-[:HAS]->(n:Boundary {kind: p[0], position: p[1], legs: [p[2]]})
+  RETURN collect(n) AS boundary
+}
+WITH row[3] AS wires, generators + boundary AS nodes
+UNWIND wires AS w
+WITH nodes[w[0]] AS one, nodes[w[1]] AS other, w
+CREATE (one)-[:WIRE {id: w[2], rank: w[3]}]->(other)
+"""
+
+
+class Keyed(NamedTuple):
+    """A diagram in canonical form, with its text and its key."""
+
+    key: str
+    diagram: Diagram
+    text: str
+
+
+def keyed(diagram: Diagram) -> Keyed:
+    form = canonical(diagram)
+    text = str(form)
+    return Keyed(digest(text), form, text)
+
+
+class Store:
+    """The database, with its schema in place. Close it, or use it in a `with` block."""
+
+    def __init__(self, database: Database | None = None) -> None:
+        self._owned = database is None
+        self.database = database or connect()
+        try:
+            prepare(self.database)
+        except BaseException:
+            self.close()
+            raise
+
+    def change(self, work: Callable[[ManagedTransaction], T]) -> T:
+        """Run `work` in one transaction, as the only writer."""
+
+        def locked(transaction: ManagedTransaction) -> T:
+            transaction.run(_LOCK).consume()
+            return work(transaction)
+
+        return self.database.transact(locked)
+
+    def put(self, diagrams: Iterable[Diagram]) -> list[str]:
+        """Store diagrams that belong to no run, and return their keys."""
+        items = [keyed(diagram) for diagram in diagrams]
+        self.change(lambda transaction: write_diagrams(transaction, items))
+        return [item.key for item in items]
+
+    def diagram(self, key: str) -> Diagram:
+        rows = self.database.read("MATCH (g:Diagram {key: $key}) RETURN g.zh", key=key)
+        if not rows or rows[0][0] is None:
+            raise InputError(f"no stored diagram has the key {quoted(key)}")
+        return parse(rows[0][0])
+
+    def close(self) -> None:
+        if self._owned:
+            self.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def write_diagrams(transaction: ManagedTransaction, items: Iterable[Keyed]) -> None:
+    """Create those that are not there yet. Call it within `Store.change`."""
+    by_key = {item.key: item for item in items}
+    missing = transaction.run(_MISSING, keys=list(by_key)).value()
+    if missing:
+        transaction.run(_CREATE, rows=[graph_row(by_key[key]) for key in missing]).consume()
+
+
+def graph_row(item: Keyed) -> list[Any]:
+    """A diagram as [properties, generators, boundary, wires], which is what the database holds."""
+    diagram, host = item.diagram, Host(item.diagram)
+    properties = {
+        "key": item.key,
+        "dim": diagram.dim,
+        "inputs": len(diagram.inputs),
+        "outputs": len(diagram.outputs),
+        "generators": len(diagram.generators),
+        "wires": host.wires,
+        "size": host.size,
+        "sqrt": diagram.sqrt,
+        "zh": item.text,
+    }
+    generators = [
+        [kind, host.legs[index], index, label]
+        for index, (kind, _, label) in enumerate(diagram.generators)
+    ]
+    boundary = [["in", position, end] for position, end in enumerate(host.inputs)]
+    boundary += (["out", position, end] for position, end in enumerate(host.outputs))
+    owner = list(host.owner)
+    for node, end in enumerate(host.inputs + host.outputs, len(generators)):
+        owner[end] = node
+    ranks: dict[tuple[int, int], int] = {}
+    wires = []
+    for wire, pair in enumerate(zip(owner[::2], owner[1::2], strict=True)):
+        ranks[pair] = ranks.get(pair, -1) + 1
+        wires.append([*pair, wire, ranks[pair]])
+    return [properties, generators, boundary, wires]

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import Any, LiteralString, Self, TypeVar, cast
+from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import ManagedTransaction, Record, Session
@@ -24,6 +25,7 @@ from neo4j.exceptions import (
 )
 
 from ..calculus.errors import InputError, ZhxError
+from ..calculus.files import read_text
 from .local import server
 from .local.home import DATABASE, USERNAME, Home
 
@@ -64,10 +66,13 @@ def own_server() -> Address | None:
     if "@" in uri:
         cause = "must not hold a login; set NEO4J_USERNAME and NEO4J_PASSWORD instead"
         raise InputError(cause, "NEO4J_URI")
+    password = os.environ.get("NEO4J_PASSWORD", "")
+    if not password and (file := os.environ.get("NEO4J_PASSWORD_FILE")):
+        password = read_text(file).rstrip("\n")
     return Address(
         uri,
         os.environ.get("NEO4J_USERNAME") or USERNAME,
-        os.environ.get("NEO4J_PASSWORD", ""),
+        password,
         os.environ.get("NEO4J_DATABASE") or None,
     )
 
@@ -177,9 +182,10 @@ class Database:
                 agent = session.run("RETURN 1").consume().server.agent
         except Neo4jError as error:
             raise self._explain(error) from error
+        except ConfigurationError as error:  # it speaks an old Bolt, or none
+            message = f"the server at {uri} is not Neo4j, or is too old: {_NEEDED}"
+            raise DatabaseError(message) from error
         except (DriverError, OSError, ValueError) as error:
-            if re.search("protocol version|does not support|not supported", str(error), re.I):
-                raise DatabaseError(f"the server at {uri} is too old: {_NEEDED}") from error
             hint = (
                 "run `zhx db stop` and try again"
                 if self.is_local
@@ -247,6 +253,9 @@ class Database:
 
 def _driver(address: Address) -> neo4j.Driver:
     try:
+        parts = urlsplit(address.uri)
+        if parts.port == 0 or not parts.hostname:  # the driver would guess
+            raise ValueError(address.uri)
         return neo4j.GraphDatabase.driver(
             address.uri,
             auth=(address.username, address.password),

@@ -100,6 +100,7 @@ class Home:
         self.log = self.path / "logs" / "neo4j.log"
         self.leases = self.path / "run" / "leases"
         self._password = self.path / "password"
+        self._up = self.path / "run" / "up"
         self._record = self.path / "run" / "launch.json"
 
     def create(self) -> None:
@@ -117,6 +118,13 @@ class Home:
             return Launch(*(record[field] for field in Launch.__dataclass_fields__))
         except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, KeyError):
             return None
+
+    def mark_up(self, launch: Launch) -> None:
+        write_file(self._up, launch.token)
+
+    def is_up(self, launch: Launch) -> bool:
+        """Whether this launch was seen to finish starting."""
+        return self._up.exists() and self._up.read_bytes() == launch.token.encode()
 
     def password(self) -> str | None:
         try:

@@ -76,7 +76,7 @@ def _start(home: Home) -> Server:
     launch = home.launch()
     if launch and (found := process.find(home, launch)):
         _watch(home, launch, unless_watched=True)
-        if _comes_up(home, found):
+        if _comes_up(home, launch, found):
             return _describe(home, launch, found)
     port = launch.port if launch else 0  # the same again, for the sake of other clients
     for _ in range(_PORT_ATTEMPTS):
@@ -87,7 +87,7 @@ def _start(home: Home) -> Server:
         home.prepare(launch)
         process.spawn(home, launch)
         _watch(home, launch, unless_watched=False)
-        if (found := process.find(home, launch)) and _comes_up(home, found):
+        if (found := process.find(home, launch)) and _comes_up(home, launch, found):
             return _describe(home, launch, found)
         if "already in use" not in _log(home):
             break
@@ -120,7 +120,7 @@ def _watch(home: Home, launch: Launch, unless_watched: bool) -> None:
         process.detach(command, Path(home.root.anchor), log)
 
 
-def _comes_up(home: Home, server: psutil.Process) -> bool:
+def _comes_up(home: Home, launch: Launch, server: psutil.Process) -> bool:
     """Wait until the server has started or has ended.
 
     The log is asked and not the port, which may be a stranger's until the server has bound it.
@@ -128,7 +128,9 @@ def _comes_up(home: Home, server: psutil.Process) -> bool:
     deadline = time.monotonic() + _START_SECONDS
     while process.is_alive(server):
         log = _log(home)
-        if " Started." in log and "shutdown initiated" not in log:
+        if " Started." in log and not home.is_up(launch):
+            home.mark_up(launch)  # the log is rotated in time
+        if home.is_up(launch) and "shutdown initiated" not in log:
             return True
         if time.monotonic() > deadline:
             raise ZhxError(f"the local Neo4j is not up after {_START_SECONDS} s (see {home.log})")
@@ -137,7 +139,7 @@ def _comes_up(home: Home, server: psutil.Process) -> bool:
 
 
 def _log(home: Home) -> str:
-    return home.log.read_text("utf-8", errors="replace")
+    return home.log.read_text("utf-8", errors="replace") if home.log.exists() else ""
 
 
 def _cause(log: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any, LiteralString, NamedTuple
 from neo4j import ManagedTransaction
 
 from ..calculus.diagram import Diagram
-from ..calculus.errors import InputError, ZhxError, quoted
+from ..calculus.errors import InputError, TooLarge, ZhxError, quoted
 from .store import Keyed, Store, keyed, write_diagrams
 
 
@@ -97,21 +97,34 @@ def create_run(
     store: Store, root: Diagram, kind: str, name: str, settings: Mapping[str, Any], stop: str
 ) -> Run:
     """A new run that holds only its root."""
-    item = keyed(root)
+    item, matrix = keyed(root), _matrix_digest(root)
 
     def work(transaction: ManagedTransaction) -> Run:
         run_id = "r" + secrets.token_hex(5)
         transaction.run(
             "CREATE (run:Zhx:Run {id: $run, kind: $kind, name: $name, dim: $dim, root: $root,"
             " smallest: $root, diagrams: 0, steps: 0, stop: $stop, created: datetime(),"
-            " revision: 0, settings: $settings, state: '{}'})",
+            " revision: 0, settings: $settings, state: '{}', matrix: $matrix})",
             {"run": run_id, "kind": kind, "name": name, "dim": root.dim, "root": item.key},
             stop=stop,
+            matrix=matrix,
             settings=json.dumps(settings),
         ).consume()
         return _write(transaction, _locked(transaction, run_id), Batch([(item, 0)]))
 
     return store.change(work)
+
+
+def _matrix_digest(diagram: Diagram) -> str | None:
+    """A name for the exact matrix, which all diagrams of a run share, if it is cheap to find."""
+    from ..calculus.semantics import estimate, matrix
+
+    if diagram.size > 2000 or (not diagram.phase_free and diagram.size > 100):
+        return None
+    try:
+        return matrix(diagram).digest() if estimate(diagram).seconds < 0.2 else None
+    except TooLarge:
+        return None
 
 
 def get_run(store: Store, run_id: str) -> Run:

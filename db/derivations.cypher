@@ -1,0 +1,94 @@
+// runs: Every run, newest first.
+MATCH (run:Zhx:Run) WHERE run.deleted IS NULL
+RETURN run.id AS run, run.kind AS kind, run.name AS name, run.dim AS d,
+  run.diagrams AS diagrams, run.steps AS steps, run.stop AS stop
+ORDER BY run.created DESC;
+
+// smallest: The smallest diagrams that a run reached.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[reached:REACHED]->(g:Diagram)
+RETURN g AS diagram, g.size AS size, reached.depth AS depth
+ORDER BY size, reached.order LIMIT 10;
+
+// shortest-derivation: The fewest rewrites that lead from a run's root to its smallest diagram.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (root:Diagram {key: run.root}), (goal:Diagram {key: run.smallest}) WHERE root <> goal
+MATCH path = shortestPath((root)-[:STEP|REVISIT*]->(goal))
+WHERE all(step IN relationships(path) WHERE step.run = run.id)
+UNWIND range(0, length(path) - 1) AS i
+WITH i, relationships(path)[i] AS step, nodes(path)[i + 1] AS diagram
+RETURN i + 1 AS step, step.rule AS rule, step.direction AS direction, diagram
+ORDER BY i;
+
+// rule-usage: How often each rule applied in a run, and how many diagrams it discovered.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->()-[step:STEP|REVISIT {run: run.id}]->()
+RETURN step.rule AS rule, step.direction AS direction, count(*) AS steps,
+  count(step.first) AS discovered
+ORDER BY steps DESC, rule, direction;
+
+// by-depth: The number and the sizes of a run's diagrams at each depth.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[reached:REACHED]->(g:Diagram)
+RETURN reached.depth AS depth, count(*) AS diagrams, min(g.size) AS least, max(g.size) AS most
+ORDER BY depth;
+
+// local-minima: Expanded diagrams that no single rewrite makes smaller.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[reached:REACHED {expanded: true}]->(g:Diagram)
+WHERE NOT EXISTS { (g)-[:STEP|REVISIT {run: run.id}]->(next) WHERE next.size < g.size }
+RETURN g AS diagram, g.size AS size, reached.depth AS depth
+ORDER BY size, reached.order LIMIT 25;
+
+// confluences: Diagrams that a run derived from several others.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->(g:Diagram)<-[step:STEP {run: run.id}]-(before)
+WITH g, count(DISTINCT before) AS parents, collect(DISTINCT step.rule) AS rules
+WHERE parents > 1
+RETURN g AS diagram, parents, rules
+ORDER BY parents DESC, g.key LIMIT 25;
+
+// pattern: Diagrams of a run that hold a pattern, here a Z and an X joined by parallel wires.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->(g:Diagram)-[:HAS]->(z {kind: "Z"})-[wire:WIRE]-(x {kind: "X"})
+WITH g, z, x, count(wire) AS wires WHERE wires > 1
+RETURN g AS diagram, max(wires) AS wires
+ORDER BY g.size, g.key LIMIT 25;
+
+// without-boxes: Diagrams of a run with no H-box, which lie in the phase-free ZX-calculus.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->(g:Diagram)
+WHERE NOT EXISTS { (g)-[:HAS]->(part) WHERE part.kind IN ["H", "P"] }
+RETURN g AS diagram, g.size AS size
+ORDER BY size, g.key LIMIT 25;
+
+// generators: How many generators of each kind and arity a run's diagrams hold.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->(:Diagram)-[:HAS]->(part:Generator)
+RETURN part.kind AS kind, part.arity AS arity, count(*) AS generators
+ORDER BY kind, arity;
+
+// scalar-steps: The steps of a run that change the power of sqrt d.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[:REACHED]->(before:Diagram)-[step:STEP {run: run.id}]->(after:Diagram)
+WHERE before.sqrt <> after.sqrt
+RETURN before, step.rule AS rule, after, after.sqrt - before.sqrt AS change
+ORDER BY before.size + after.size, before.key, after.key LIMIT 25;
+
+// meeting-points: Pairs of runs from different roots that meet, so that the roots are equal.
+MATCH (one:Zhx:Run)-[:REACHED]->(g:Diagram)<-[:REACHED]-(other:Zhx:Run)
+WHERE one.root < other.root AND one.deleted IS NULL AND other.deleted IS NULL
+WITH one, other, g ORDER BY g.size, g.key
+RETURN one.id AS one, other.id AS other, count(g) AS shared, head(collect(g)) AS smallest
+ORDER BY shared DESC LIMIT 25;
+
+// same-matrix-unconnected: Roots with one exact matrix that no stored rewrites connect.
+MATCH (one:Zhx:Run), (other:Zhx:Run)
+WHERE one.matrix = other.matrix AND one.root < other.root
+  AND one.deleted IS NULL AND other.deleted IS NULL
+WITH DISTINCT one.root AS first, other.root AS second
+MATCH (lhs:Diagram {key: first}), (rhs:Diagram {key: second})
+OPTIONAL MATCH path = shortestPath((lhs)-[:STEP|REVISIT*]-(rhs))
+WITH lhs, rhs WHERE path IS NULL
+RETURN lhs, rhs
+ORDER BY lhs.size + rhs.size, lhs.key, rhs.key LIMIT 25;

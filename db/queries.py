@@ -1,0 +1,40 @@
+"""The saved queries: every `.cypher` file here, each query under a line `// name: description`."""
+
+import re
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from ..calculus.errors import InputError, quoted
+from .matching import literal
+
+_QUERY = re.compile(r"^// ([\w-]+): ([^\n]+)\n(.*?);$", re.MULTILINE | re.DOTALL)
+_RUN = "MATCH (run:Zhx:Run {id: $run})"
+_NEWEST = (
+    "MATCH (run:Zhx:Run {kind: 'explore'}) WHERE run.deleted IS NULL\n"
+    "WITH run ORDER BY run.created DESC LIMIT 1"
+)
+
+
+class SavedQuery(NamedTuple):
+    name: str
+    description: str
+    template: str
+
+    def text(self, run: str | None = None) -> str:
+        """The query, ready to run. One that is about a run takes this one, or else the newest."""
+        choice = _NEWEST if run is None else _RUN.replace("$run", literal(run))
+        return self.template.replace(_RUN, choice)
+
+
+@cache
+def saved_queries() -> dict[str, SavedQuery]:
+    sources = sorted(files(__package__ or "").iterdir(), key=lambda file: file.name)
+    texts = (file.read_text("utf-8") for file in sources if file.name.endswith(".cypher"))
+    return {found[0]: SavedQuery(*found) for text in texts for found in _QUERY.findall(text)}
+
+
+def saved_query(name: str) -> SavedQuery:
+    if name not in saved_queries():
+        raise InputError(f"there is no saved query {quoted(name)}; 'zhx queries' lists them")
+    return saved_queries()[name]

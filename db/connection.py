@@ -16,6 +16,7 @@ import neo4j
 from neo4j import ManagedTransaction, Record, Session
 from neo4j.exceptions import (
     AuthError,
+    ClientError,
     ConfigurationError,
     ConnectionAcquisitionTimeoutError,
     DriverError,
@@ -35,6 +36,7 @@ LEAST_VERSION = (5, 26)
 _NEEDED = "zhx needs Neo4j {}.{} or later".format(*LEAST_VERSION)
 _RETRY_SECONDS = 60
 _PASSING = ("DeadlockDetected", "Outdated", "NotALeader", "LeaderSwitch")
+_HALTED = ("TransactionLogError", "TransactionStartFailed", "DatabaseUnavailable")
 _LOST = (ServiceUnavailable, SessionExpired, ConnectionAcquisitionTimeoutError)
 
 # The driver logs what it also raises, and a logger with no handler prints to standard error.
@@ -103,7 +105,7 @@ def status(show_password: bool = False) -> dict[str, Any]:
 class Database:
     """An open connection, which threads may share. Every fault is raised as a `ZhxError`.
 
-    If the local server goes away, the call that notices fails and the next one starts it again.
+    If the local server dies or halts, the call that notices fails and the next one starts it again.
     """
 
     address: Address
@@ -146,9 +148,10 @@ class Database:
             with driver.session(**config) as session:
                 yield session
         except (DriverError, Neo4jError) as error:
-            if isinstance(error, _LOST) and self.is_local and driver is self._driver:
-                self._lost = True
-            raise self._explain(error) from error
+            fault = self._explain(error)
+            if self.is_local and driver is self._driver:
+                self._lost |= isinstance(error, _LOST) or fault.code.endswith(_HALTED)
+            raise fault from error
 
     def close(self) -> None:
         with self._lock:
@@ -161,15 +164,26 @@ class Database:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _open(self) -> None:
+    def _open(self, may_restart: bool = True) -> None:
         with ExitStack() as resources:
+            home = local = None
             if isinstance(self._target, Home):
-                local = resources.enter_context(server.lease(self._target))
+                home, local = self._target, resources.enter_context(server.lease(self._target))
                 self.address = Address(local.uri, USERNAME, local.password, DATABASE)
             else:
                 self.address = self._target
             driver = resources.enter_context(_driver(self.address))
-            self._greet(driver)
+            try:
+                self._greet(driver)
+            except DatabaseError as error:
+                if (
+                    not (may_restart and home and local and error.code.endswith(_HALTED))
+                    or home.is_full()
+                ):
+                    raise
+                server.stop(home, local.pid)
+                self._open(may_restart=False)
+                return
             self._resources.close()
             self._resources, self._driver, self._lost = resources.pop_all(), driver, False
 
@@ -233,22 +247,21 @@ class Database:
                 f"the query needs more memory than {name} allows; ask for less, or raise {remedy}"
             )
         elif self._disk_is_full(error):
-            message = f"the disk of {name} is full; free some space, and restart it"
+            message = f"the disk of {name} is full; free some space and try again"
+        elif code.endswith(_HALTED) and isinstance(self._target, Home):
+            log = self._target.log.with_name("debug.log")
+            message = f"the database of {name} has halted; try again, or see {log}"
         else:
             message = f"{name} reports: {detail}"
         return DatabaseError(message, code)
 
     def _disk_is_full(self, error: Neo4jError) -> bool:
-        if re.search(
-            "No space left|not enough space|OutOfDiskSpace", f"{error.code} {error.message}"
-        ):
-            return "ClientError" not in (error.code or "")
-        # A failed write to the log stops the database, and later errors do not say why.
-        return (
-            "ClientError" not in (error.code or "")
-            and isinstance(self._target, Home)
-            and self._target.is_full()
-        )
+        if isinstance(error, ClientError):
+            return False
+        # A failed write to the log halts the database, and Neo4j's errors seldom say why.
+        if isinstance(self._target, Home) and self._target.is_full():
+            return True
+        return bool(re.search("No space left|not enough space|OutOfDiskSpace", str(error)))
 
 
 def _driver(address: Address) -> neo4j.Driver:

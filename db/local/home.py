@@ -33,6 +33,8 @@ GUARDS = {
 _TUNING = {
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
+    # A full disk leaves half a commit at the end of the log, and Neo4j would never start again.
+    "internal.dbms.tx_log.fail_on_corrupted_log_files": "false",
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # or a stop takes 11 s
 }
 
@@ -100,6 +102,7 @@ class Home:
         self.log = self.path / "logs" / "neo4j.log"
         self.leases = self.path / "run" / "leases"
         self._password = self.path / "password"
+        self._unfinished = self.path / "run" / "first-start"
         self._up = self.path / "run" / "up"
         self._record = self.path / "run" / "launch.json"
 
@@ -119,7 +122,15 @@ class Home:
         except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, KeyError):
             return None
 
+    def read_log(self) -> str:
+        """What the server has said since it was last launched."""
+        return self.log.read_text("utf-8", errors="replace") if self.log.exists() else ""
+
+    def has_started(self) -> bool:
+        return " Started." in self.read_log()
+
     def mark_up(self, launch: Launch) -> None:
+        self._unfinished.unlink(missing_ok=True)
         write_file(self._up, launch.token)
 
     def is_up(self, launch: Launch) -> bool:
@@ -136,10 +147,24 @@ class Home:
         """Whether the disk has next to no room left."""
         return self.path.exists() and shutil.disk_usage(self.path).free < 1 << 20
 
+    def cut_logs(self) -> set[Path]:
+        """Neo4j's copies of the unreadable log ends that it has cut off."""
+        return set(self.path.glob("data/*/*/corrupted-*/*.zip"))
+
     def prepare(self, launch: Launch) -> None:
         """Write all that the server reads when it starts."""
-        if not (self.path / "data" / "databases" / "system").exists() or not self.password():
+        data = self.path / "data"
+        if self._unfinished.exists() and (data / "databases").exists() and not self.has_started():
+            # The first start was cut short, and may have left half a store.
+            data.rename(self.path / f"data-unfinished-{launch.token}")
+        if not (data / "databases" / "system").exists():
+            if not (data / "databases").exists():
+                self._unfinished.touch()
             self._create_password()
+        elif not self.password():
+            raise ZhxError(f"the local Neo4j's password is gone from {self._password}")
+        else:
+            self._unfinished.unlink(missing_ok=True)
         address = f"127.0.0.1:{launch.port}"
         settings = {
             "server.bolt.enabled": "true",
@@ -158,8 +183,6 @@ class Home:
         write_file(self._record, json.dumps({"format": 1, **asdict(launch)}))
 
     def _create_password(self) -> None:
-        if (self.path / "data" / "databases" / "system").exists():
-            raise ZhxError(f"the local Neo4j's password is gone from {self._password}")
         password = secrets.token_hex(16)
         self._password.unlink(missing_ok=True)
         with os.fdopen(os.open(self._password, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:

@@ -19,6 +19,10 @@ from .home import Home, Launch
 
 _START_SECONDS = 600  # a large database may have a long log to replay
 _PORT_ATTEMPTS = 3
+_CUT_LOG = (
+    "Neo4j cut an unreadable end off its transaction log, such as a full disk leaves; "
+    "`zhx db verify` checks the database, and the cut part is in {}"
+)
 
 
 @dataclass(frozen=True)
@@ -60,16 +64,17 @@ def lease(home: Home) -> Iterator[Server]:
                 Path(held.lock_file).unlink()
 
 
-def stop(home: Home) -> bool:
-    """Stop the server, and say whether it ran."""
+def stop(home: Home, pid: int | None = None) -> bool:
+    """Stop the server, and say whether it ran. Given a process id, spare any later server."""
     if home.launch() is None:
         return False
     with home.lock():
         launch = home.launch()
         found = launch and process.find(home, launch)
-        if found:
-            process.end(found)
-        return bool(found)
+        if not found or pid not in (None, found.pid):
+            return False
+        process.end(found)
+        return True
 
 
 def _start(home: Home) -> Server:
@@ -79,6 +84,7 @@ def _start(home: Home) -> Server:
         if _comes_up(home, launch, found):
             return _describe(home, launch, found)
     port = launch.port if launch else 0  # the same again, for the sake of other clients
+    cut_before = home.cut_logs()
     for _ in range(_PORT_ATTEMPTS):
         launch = Launch.plan(_free_port(port))
         jars.fetch(jars.pinned(), jars.cache())
@@ -88,11 +94,14 @@ def _start(home: Home) -> Server:
         process.spawn(home, launch)
         _watch(home, launch, unless_watched=False)
         if (found := process.find(home, launch)) and _comes_up(home, launch, found):
+            for copy in home.cut_logs() - cut_before:
+                print(_CUT_LOG.format(copy), file=sys.stderr)
             return _describe(home, launch, found)
-        if "already in use" not in _log(home):
+        if "already in use" not in home.read_log():
             break
         port = 0
-    raise ZhxError(f"the local Neo4j did not start: {_cause(_log(home))} (see {home.log})")
+    cause = "the disk is full" if home.is_full() else _cause(home.read_log())
+    raise ZhxError(f"the local Neo4j did not start: {cause} (see {home.log})")
 
 
 def _describe(home: Home, launch: Launch, found: psutil.Process) -> Server:
@@ -127,10 +136,9 @@ def _comes_up(home: Home, launch: Launch, server: psutil.Process) -> bool:
     """
     deadline = time.monotonic() + _START_SECONDS
     while process.is_alive(server):
-        log = _log(home)
-        if " Started." in log and not home.is_up(launch):
+        if not home.is_up(launch) and home.has_started():
             home.mark_up(launch)  # the log is rotated in time
-        if home.is_up(launch) and "shutdown initiated" not in log:
+        if home.is_up(launch) and "shutdown initiated" not in home.read_log():
             return True
         if time.monotonic() > deadline:
             raise ZhxError(f"the local Neo4j is not up after {_START_SECONDS} s (see {home.log})")
@@ -138,13 +146,7 @@ def _comes_up(home: Home, launch: Launch, server: psutil.Process) -> bool:
     return False
 
 
-def _log(home: Home) -> str:
-    return home.log.read_text("utf-8", errors="replace") if home.log.exists() else ""
-
-
 def _cause(log: str) -> str:
-    if re.search("No space left|not enough space on the disk", log):
-        return "the disk is full"
     causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", log, re.MULTILINE)
     errors = re.findall(r"(?:ERROR|Error) (.+)", log)
     return (causes[-1:] or errors or ["its process ended"])[0].strip()[:300]

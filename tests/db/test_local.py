@@ -103,6 +103,21 @@ def test_a_home_that_is_a_file(home):
     assert "cannot start the local Neo4j" in refusal("db", "start", code=1)
 
 
+@pytest.mark.parametrize("stage", ["cut short", "started", "seen to start"])
+def test_only_a_store_that_never_started_is_made_afresh(home, stage):
+    home.create()
+    home.prepare(launch := Launch.plan(1))
+    (store := home.path / "data/databases/system").mkdir(parents=True)
+    if stage == "started":
+        home.log.write_text("INFO  Started.")
+    elif stage == "seen to start":
+        home.mark_up(launch)
+    for _ in range(2):
+        home.prepare(Launch.plan(1))
+        home.log.write_text("")
+        assert store.exists() == (stage != "cut short")
+
+
 def test_a_dead_process_holds_no_lease(home):
     home.create()
     (home.leases / "left").write_text("")
@@ -110,7 +125,7 @@ def test_a_dead_process_holds_no_lease(home):
     assert list(home.leases.iterdir()) == []
 
 
-def test_cold_start_then_crash_then_idleness(home, monkeypatch):
+def test_cold_start_then_crash_then_idleness(home, monkeypatch, capsys):
     # Each command returns only once its pipes are closed, so the server does not hold them.
     with ThreadPoolExecutor(4) as pool:
         env = {"LC_ALL": "C"}
@@ -124,10 +139,13 @@ def test_cold_start_then_crash_then_idleness(home, monkeypatch):
         database.write("CREATE (:Kept)")
         java.kill()
         eventually(lambda: not process.is_alive(java))
+        with (home.path / "data/transactions/neo4j/neostore.transaction.db.0").open("ab") as log:
+            log.write(b"half a commit" * 40)
         with pytest.raises(ZhxError, match="lost the connection"):
             database.read("RETURN 1")
         with socket.create_server(("127.0.0.1", home.launch().port)):
             assert database.read("MATCH (n:Kept) RETURN count(n)")[0][0] == 1
+        assert "cut an unreadable end" in capsys.readouterr().err
         local = server.running(home)
         assert local.uri != starts[0]["uri"]
 

@@ -1,8 +1,8 @@
 // runs: Every run, newest first.
 MATCH (run:Zhx:Run) WHERE run.deleted IS NULL
+WITH run ORDER BY run.created DESC
 RETURN run.id AS run, run.kind AS kind, run.name AS name, run.dim AS d,
-  run.diagrams AS diagrams, run.steps AS steps, run.stop AS stop
-ORDER BY run.created DESC;
+  run.diagrams AS diagrams, run.steps AS steps, run.stop AS stop;
 
 // smallest: The smallest diagrams that a run reached.
 MATCH (run:Zhx:Run {id: $run})

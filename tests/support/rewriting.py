@@ -1,0 +1,53 @@
+"""Rules that use the whole language, and diagrams on which a given rule applies."""
+
+from itertools import islice
+
+from zhx.calculus.diagram import Diagram
+from zhx.rules.syntax import parse_rules
+
+USER_RULES = parse_rules(r"""
+let neg(a b) = H(a s) H(s b)
+rule twice: X(a s) X(s b) = Z(a b)
+rule multiply: Z(a* p q) H[r](p) H[s](q) sqrt = Z(a* p) H[r*s](p)
+rule square: Z(a p q) H[r](p) H[r](q) sqrt = Z(a p) H[r^2](p)
+rule one: H[1](a[1..n]) sqrt = {Z(a[i]) for i in 1..n}
+rule two-wires: wire(a b) wire(c e) = Z(a b) Z(c e)
+rule beside: Z(a) wire(b c) = Z(a s) Z(s) Z(b c)
+rule negate-all: Z(t[1..n]) {neg(t[i] a[i]) for i in 1..n} = Z(a[1..n])
+rule paired if n >= 1 and n % 3 != 0: Z(a[1..n] s) Z(s b[1..n]) = Z(a[1..n] b[1..n])
+rule loops: Z(a* s[1..n] s[1..n]) = Z(a*)
+rule shift: P(s a) P(s b) = wire(a b)
+rule shift-copy: P(a s) Z(s b[1..n]) = Z(s t[1..n]) P(s' s) wire(a s') {Z(t[i] b[i]) for i in 1..n}
+rule no-fixed-point: P(s s) sqrt = P(s t) Z(s t)
+rule three: Z(a b c) = Z(a b s) Z(s c)
+rule ünï: Z(α β') = Z(α key) Z(key β')
+""")
+
+
+def planted(rng, side, extra=3):
+    """A random diagram that holds this side of a rule. Its boundary may be wired to itself."""
+    kinds = [rng.choice("ZXHP") for _ in range(rng.randint(0, extra))]
+    arities = [2 if kind == "P" else rng.randint(1, 3) for kind in kinds]
+    ends = len(side.outputs) + sum(arities)
+    outer = ends % 2 + 2 * rng.randint(0, 1)
+    names = [("new", end // 2) for end in range(ends + outer)]
+    rng.shuffle(names)
+    generators = [
+        (k, [names.pop() for _ in range(n)], None) for k, n in zip(kinds, arities, strict=True)
+    ]
+    renamed = {}
+    for wire in side.outputs:
+        if wire in renamed:
+            generators.append(("Z", [renamed[wire], names.pop()], None))
+        else:
+            renamed[wire] = names.pop()
+    generators += [(k, [renamed.get(w, w) for w in legs], r) for k, legs, r in side.generators]
+    split = rng.randint(0, outer)
+    return Diagram.of(side.dim, names[:split], names[split:], generators, rng.randint(-1, 1))
+
+
+def hosts_for(rng, plan, count):
+    """Diagrams with a planted instance of the plan's pattern."""
+    arities = list(islice(plan.schema.small_arities(2), 40))
+    sides = [plan.schema.instance(rng.choice(arities))[plan.backward] for _ in range(count)]
+    return [planted(rng, side) for side in sides]

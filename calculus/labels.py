@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from math import lcm
 from typing import NoReturn
 
 from .errors import InputError, TooLarge, quoted
 from .limits import MAX_NESTING
-from .numbers import MAX_PRODUCTS, Number, Term
+from .numbers import MAX_ORDER, MAX_PRODUCTS, Number, Term
 
 MAX_LENGTH = 200_000
 MAX_BITS = 100_000
@@ -71,7 +72,8 @@ def substitute(label: str | None, values: Mapping[str, str | None], dim: int) ->
 
 
 def _tokens(text: str) -> list[str]:
-    return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(text.replace("π", " pi "))]
+    tokens: list[str] = _TOKEN.findall(text.replace("π", " pi "))
+    return [_SYNONYMS.get(token, token) for token in tokens]
 
 
 def _is_name(token: str) -> bool:
@@ -101,7 +103,7 @@ class _Parser:
     def __init__(self, text: str, dim: int, bound: Mapping[str, Number]) -> None:
         self.tokens = ["", *reversed(_tokens(text))]
         self.dim, self.bound = dim, bound
-        self.depth = self.work = 0
+        self.depth, self.work, self.order = 0, 0, 1
 
     def whole(self) -> Number:
         value = self._sum()
@@ -174,6 +176,9 @@ class _Parser:
             is_phase = euler and "pi" in exponent.symbols
             value = _exp(exponent) if is_phase else self._power(value, exponent)
         self._charge(len(value.terms))
+        self.order = lcm(self.order, value.order)
+        if self.order > MAX_ORDER:
+            raise TooLarge(f"its roots of unity have an order past the limit of {MAX_ORDER:,}")
         return -value if negative else value
 
     def _bracketed(self) -> Number:
@@ -210,7 +215,7 @@ class _Parser:
         if abs(power) > MAX_EXPONENT:
             raise TooLarge(f"an exponent is past the limit of {MAX_EXPONENT:,}")
         if power.denominator == 2 and (radicand := base.rational) is not None:
-            self._charge(base.bits**2 // 1000)
+            self._charge(base.bits**2 // 1000 + 2 ** min(base.bits, 14) // 16)
             base = Number.sqrt(radicand)
             self._charge(len(base.terms))
         elif not roots:
@@ -244,7 +249,7 @@ def _exp(argument: Number) -> Number:
 
 def _turn_of(root: Number) -> Fraction:
     """The principal argument of a root of unity, in turns."""
-    if not root.symbols and root.bits == 1 and root.order < 2**40:
+    if not root.symbols and root.bits == 1:
         order = 2 * root.order
         turns = round(cmath.phase(complex(root)) / cmath.tau * order)
         if root == Number.root(turns, order):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .algebra import Terms, coefficients, table
+from .diagram import check_dim
 from .errors import InputError, TooLarge, quoted
 from .integers import EXACT, content, largest
 from .labels import label_value
@@ -72,6 +73,7 @@ class Matrix:
     @staticmethod
     def of(dim: int, rows: Sequence[Sequence[Number | Rational | str]]) -> Matrix:
         """The matrix with these entries: exact numbers, or label text."""
+        check_dim(dim)
         lengths = {len(row) for row in rows}
         if len(lengths) != 1:
             raise InputError("a matrix needs rows, all of one length")
@@ -185,7 +187,7 @@ class Matrix:
             shifts += [max(0, n.bit_length() - 900) for n in np.abs(array).max(axis=0)]
         floats = (array >> shifts.astype(object) if shifts.any() else array).astype(float)
         roots = np.array([turn(term.order, term.turns) for term in terms], complex)
-        values = roots.real @ floats + 1j * (roots.imag @ floats)
+        values = np.real(roots) @ floats + 1j * (np.imag(roots) @ floats)
         if len(terms) > 1:
             # Where the terms nearly cancel, floats alone would lose the entry.
             for k in np.flatnonzero(np.abs(values) < 1e-4 * np.abs(floats).sum(axis=0)):

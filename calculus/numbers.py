@@ -124,7 +124,8 @@ class Number:
     @staticmethod
     def sqrt(value: Rational) -> Number:
         """The principal square root of a rational number."""
-        return _whole_sqrt(value.numerator * value.denominator) * Fraction(1, value.denominator)
+        root = _whole_sqrt(value.numerator * value.denominator)
+        return root if value.denominator == 1 else root * Fraction(1, value.denominator)
 
     @staticmethod
     def sum(numbers: Iterable[Number]) -> Number:
@@ -181,6 +182,8 @@ class Number:
         return -self + other
 
     def __mul__(self, other: Number | Rational) -> Number:
+        if isinstance(other, int | Fraction):
+            return Number({term: c * other for term, c in self.terms.items()}, self.dim)
         other = _number(other)
         total: dict[Term, Rational] = {}
         work = len(self.terms) * len(other.terms)

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heappush
 from itertools import count
-from math import log2
+from math import isqrt, log2
 
 from .network import Network
 
@@ -70,6 +70,11 @@ class _Planner:
         circuit = len(set(net.inputs)) == len(set(net.outputs)) > 1
         if circuit:
             yield self.sweep(core, self.forcing(core, net.inputs))
+        if len(core) > 2000 and _is_tangled(core, 3 * (self.widest + 1) // 2):
+            # No order can serve. One sweep gives the size to report.
+            if not circuit:
+                yield self.sweep(core, self.forcing(core, net.inputs))
+            return
         yield self.eliminated(core, by_fill=False)
         # The order in which the diagram was written.
         last = {v: k for k, factor in enumerate(net.factors) for v in factor.variables}
@@ -237,6 +242,29 @@ class _Planner:
                 if taken.get(v) == self.uses[v]:
                     del taken[v]
         return width
+
+
+def _is_tangled(nodes: list[Node], degree: int) -> bool:
+    """Whether connected regions can be found that each touch more than `degree` of the others.
+
+    They form a minor of that least degree, so the treewidth is as large, and every tree of
+    products has a tensor on at least two thirds as many variables.
+    """
+    neighbours, _ = _graph(nodes)
+    queue = list(neighbours)[:: isqrt(len(neighbours))]
+    region = {v: v for v in queue}
+    touching: dict[int, set[int]] = {v: set() for v in queue}
+    for v in queue:
+        for u in neighbours[v]:
+            if u not in region:
+                region[u] = region[v]
+                queue.append(u)
+            elif region[u] != region[v]:
+                touching[region[v]].add(region[u])
+                touching[region[u]].add(region[v])
+    while loose := {r for r, near in touching.items() if len(near) <= degree}:
+        touching = {r: near - loose for r, near in touching.items() if r not in loose}
+    return bool(touching)
 
 
 def _graph(nodes: list[Node]) -> tuple[dict[int, set[int]], dict[int, dict[Node, None]]]:

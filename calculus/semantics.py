@@ -1,22 +1,29 @@
 """What a diagram means: its matrix, exactly or in floating point."""
 
+import gc
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
-from math import frexp, lcm, log10
+from math import comb, frexp, lcm, log10
 from typing import NamedTuple
 
 import numpy as np
 
+from .algebra import exact_powers
 from .diagram import Diagram
 from .errors import InputError, TooLarge, quoted
 from .fused import Fused, fuse
 from .labels import label_symbols, label_value
 from .matrix import Matrix, float_power
 from .network import Factor, Network, narrowed, network
-from .numbers import totient
+from .numbers import MAX_ORDER, totient
 from .order import Node, plan
-from .tensors import MAX_FLOATS, ExactContraction, FloatContraction, exact_powers, scaled
+from .tensors import MAX_FLOATS, ExactContraction, FloatContraction, scaled
 
 MAX_SECONDS = 600
+# An estimate assumes no more terms than this; the contraction checks the true number.
+_MANY_TERMS = 256
 
 
 class Estimate(NamedTuple):
@@ -27,6 +34,8 @@ class Estimate(NamedTuple):
     """The number of wires of the largest tensor, which may be the matrix itself."""
     seconds: float
     """A rough time on one core; infinite where the diagram is too wide."""
+    terms: int = 1
+    """How many integers an exact entry takes."""
 
     @property
     def entries(self) -> int:
@@ -40,9 +49,23 @@ class Estimate(NamedTuple):
         digits = self.width * log10(self.dim)
         about = f"{self.entries:,}" if digits < 12 else f"about 10^{digits:.0f}"
         time = f" and about {self.seconds:,.0f} s" if 1 <= self.seconds < float("inf") else ""
-        return f"a tensor of {self.dim}^{self.width} entries ({about}){time}"
+        each = f" of {self.terms} terms each" if self.terms > 2 else ""
+        return f"a tensor of {self.dim}^{self.width} entries ({about}){each}{time}"
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the cycle collector: a plan has no cycles, and scanning a long one doubles its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def matrix(diagram: Diagram | Fused) -> Matrix:
     """The exact matrix: rows are outputs, and the first wire is the most significant digit.
 
@@ -54,13 +77,16 @@ def matrix(diagram: Diagram | Fused) -> Matrix:
     shape = len(net.inputs), len(net.outputs)
     if (variables := _few_variables(net)) is not None:
         terms, powers, _ = exact_powers(None, net.dim, net.dim - 1)
-        return Matrix(net.dim, *shape, terms, powers @ _count_phases(net, variables), net.sqrt)
+        # In floats for the sake of BLAS: no sum passes the number of summands, 2^20.
+        array = (powers.astype(float) @ _count_phases(net, variables)).astype(np.int64)
+        return Matrix(net.dim, *shape, terms, array, net.sqrt)
     net, tree = _planned(net, exact=True)
     result = ExactContraction(net, tree)
     array = _spread(net, result.variables, result.array)
     return Matrix(net.dim, *shape, result.terms, array, net.sqrt, result.scale)
 
 
+@_without_collection()
 def float_matrix(diagram: Diagram | Fused) -> np.ndarray:
     """The matrix as complex floats."""
     net = _network(diagram)
@@ -83,6 +109,7 @@ def float_matrix(diagram: Diagram | Fused) -> np.ndarray:
     return array.reshape(net.dim ** len(net.outputs), -1)
 
 
+@_without_collection()
 def estimate(diagram: Diagram | Fused, exact: bool = True) -> Estimate:
     """The cost of `matrix`, or of `float_matrix`, found without evaluating."""
     net = _network(diagram)
@@ -99,15 +126,16 @@ def _network(diagram: Diagram | Fused) -> Network:
 def _plan(net: Network, exact: bool) -> tuple[Network, Node | None, Estimate]:
     dim, wires = net.dim, len(net.inputs) + len(net.outputs)
     terms = _terms(net) if exact else 2
+    cost = Estimate(dim, wires, float("inf"), terms if exact else 1)
     widest = max(k for k in range(32) if k == 0 or dim**k * max(terms, 2) <= MAX_FLOATS)
     if wires > widest:
-        return net, None, Estimate(dim, wires, float("inf"))
+        return net, None, cost
     net = narrowed(net if net.factors else net._replace(factors=[Factor((), (), 0)]))
     tree = plan(net, terms, exact, widest)
     if isinstance(tree, int):
-        return net, None, Estimate(dim, tree, float("inf"))
+        return net, None, cost._replace(width=tree)
     seconds = 1e-9 * (tree.work + 3 * terms * dim**wires)
-    return net, tree, Estimate(dim, max(tree.width, wires), seconds)
+    return net, tree, cost._replace(width=max(tree.width, wires), seconds=seconds)
 
 
 def _planned(net: Network, exact: bool) -> tuple[Network, Node]:
@@ -123,12 +151,16 @@ def _planned(net: Network, exact: bool) -> tuple[Network, Node]:
 
 def _terms(net: Network) -> int:
     """About how many basis terms an entry has, leaving symbols aside."""
-    labels = {factor.label for factor in net.factors}
-    order = lcm(*(label_value(label, net.dim).order for label in labels))
-    # Roots of a high order are few in practice; the contraction checks as it goes.
-    if order > max(net.dim, 64):
-        return totient(net.dim) if None in labels else 1
-    return totient(order)
+    counts = Counter(factor.label for factor in net.factors if not factor.defines)
+    order = net.dim if counts.pop(None, 0) else 1
+    phase_free = most = totient(order)
+    for label, count in counts.items():
+        value = label_value(label, net.dim)
+        order = min(lcm(order, value.order), MAX_ORDER)
+        # Boxes that share a label with n terms multiply into the monomials in n unknowns.
+        unknowns = min(len(value.terms), _MANY_TERMS)
+        most = min(most * comb(count * (net.dim - 1) + unknowns, unknowns), _MANY_TERMS)
+    return max(phase_free, min(most, totient(order)))
 
 
 def _spread(net: Network, variables: list[int], array: np.ndarray) -> np.ndarray:

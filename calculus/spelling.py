@@ -1,13 +1,16 @@
 """How an exact number is written: as label text, as LaTeX and for sympy.
 
-The text depends on the value and d alone. It goes into stored keys, so it must never change.
+The text depends on the value and d alone. It goes into stored keys, so it must never change:
+nor may the limits in `numbers`, on which the choice of a spelling can turn.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from math import prod
+from functools import lru_cache
+from math import isqrt, prod
 from typing import Any, NamedTuple
 
 from .errors import TooLarge
@@ -36,7 +39,7 @@ def text(number: Number) -> str:
             times = f"*{abs(p)}" * (abs(p) > 1)
             factors.append(f"exp({'-' * (p < 0)}i*pi{times}/{q})")
         factors = ["i"] * imaginary + factors
-        factors += [_raised(*pair) for pair in (("w", power), *monomial) if pair[1]]
+        factors += [_raised(base, k) for base, k in (("w", power), *monomial) if k]
         if abs(c.numerator) != 1 or not factors:
             factors.insert(0, _digits(abs(c.numerator)))
         over = f"/{_digits(c.denominator)}" if c.denominator > 1 else ""
@@ -95,13 +98,14 @@ def _angle(turn: Fraction) -> tuple[int, int]:
 
 
 def _as_power(turn: Fraction, dim: int | None) -> tuple[bool, int] | None:
-    """(b, k) where the root is i^b w^k, with k as small as may be for i itself."""
-    if turn in (0, _HALF / 2):
-        return bool(turn), 0
-    for imaginary in (False, True) if dim and dim % 2 else (False,) if dim else ():
-        power = (turn - imaginary * _HALF / 2) % 1 * (dim or 1)
-        if power.denominator == 1:
-            return imaginary, int(power)
+    """(b, k) where the root is i^b w^k. Only an odd d needs both."""
+    turns, order = turn.numerator, turn.denominator
+    if (turns, order) in ((0, 1), (1, 4)):
+        return bool(turns), 0
+    if dim and dim % order == 0:
+        return False, turns * dim // order
+    if dim and dim % 2 and (4 * turns - order) * dim % (4 * order) == 0:
+        return True, (4 * turns - order) * dim // (4 * order) % dim
     return None
 
 
@@ -119,23 +123,32 @@ def _summands(number: Number) -> list[_Summand]:
 
 
 def _shortest(number: Number, dim: int | None) -> list[_Summand]:
-    """The spelling with the fewest summands, and then the fewest exponentials."""
+    """The lightest of a few spellings, and the earliest among equals."""
+    if (rational := number.rational) is not None:
+        return [_Summand(rational, 1, Fraction(0))]
     spellings = [_roots(number, 1, dim)]
     if len(spellings[0]) > 1:
         spellings += filter(None, [_surds(number)])
-        square_free = prod(p for p, power in prime_powers(dim or 1) if _is_odd_power(p, power))
-        for radicand in sorted({2, square_free} - {1}):
-            if radicand * len(number.terms) <= 20_000:
-                try:
-                    quotient = number * Number.sqrt(Fraction(1, radicand))
-                except TooLarge:
-                    continue
-                spellings.append(_roots(quotient, radicand, dim))
-    return min(spellings, key=lambda s: (len(s), sum(not _as_power(x.turn, dim) for x in s)))
+        order = number.order
+        for radicand in _radicands(dim or 1):
+            conductor = radicand if radicand % 4 == 1 else 4 * radicand
+            if order % conductor == 0 and radicand * len(number.terms) <= 20_000:
+                with suppress(TooLarge):
+                    quotient = number * Number.sqrt(radicand) * Fraction(1, radicand)
+                    spellings.append(_roots(quotient, radicand, dim))
+    return min(spellings, key=lambda spelling: sum(_weight(summand, dim) for summand in spelling))
 
 
-def _is_odd_power(p: int, power: int) -> bool:
-    return power == p or (power > p and _is_odd_power(p, power // p**2))
+def _weight(summand: _Summand, dim: int | None) -> int:
+    power = _as_power(summand.turn, dim)
+    return 2 + 2 * (summand.radicand > 1) + (power[0] + (power[1] > 0) if power else 3)
+
+
+@lru_cache(maxsize=64)
+def _radicands(dim: int) -> list[int]:
+    """The square roots worth taking out of a sum: small ones, and that of d."""
+    square = max(k * k for k in range(1, isqrt(dim) + 1) if dim % (k * k) == 0)
+    return sorted({2, 3, 5, 6, 7, dim // square} - {1})
 
 
 def _roots(number: Number, radicand: int, dim: int | None) -> list[_Summand]:
@@ -166,30 +179,40 @@ def _plainness(summand: _Summand, dim: int | None) -> tuple[bool, int]:
 
 def _surds(number: Number) -> list[_Summand] | None:
     """The number as a sum of rational multiples of sqrt(n) and i sqrt(n), if it is one."""
-
-    def odd_part(term: Term) -> int:
-        return term.order // (term.order & -term.order)
-
     summands, done = [], set()
-    while number:
-        odd = max(map(odd_part, number.terms))
+    rest = dict(number.terms)
+    while rest:
+        odd = max(map(_odd_part, rest))
         primes = prime_powers(odd)
-        leading = sum(odd_part(term) == odd for term in number.terms)
+        leading = sum(_odd_part(term) == odd for term in rest)
         if odd in done or any(p != power for p, power in primes):
             return None
         if leading < prod(max(1, (p - 3) // 2) for p, _ in primes):
             return None
         done.add(odd)
         # No surd that is left reaches the terms of this order but these four, orthogonal there.
-        for radicand in (odd, 2 * odd):
-            for sign, turn in ((1, Fraction(0)), (-1, _HALF / 2)):
-                try:
-                    surd = Number.sqrt(sign * radicand)
-                except TooLarge:
-                    continue
-                top = [(term, c) for term, c in surd.terms.items() if odd_part(term) == odd]
-                overlap = sum(c * number.terms.get(term, 0) for term, c in top)
-                if share := Fraction(overlap) / sum(c * c for _, c in top):
-                    summands.append(_Summand(share, radicand, turn))
-                    number -= surd * share
+        for radicand, turn, surd, top in _four_surds(odd):
+            if overlap := sum(c * rest.get(term, 0) for term, c in top):
+                share = Fraction(overlap, sum(c * c for _, c in top))
+                summands.append(_Summand(share, radicand, turn))
+                for term, c in surd.terms.items():
+                    rest[term] = rest.get(term, 0) - share * c
+        rest = {term: c for term, c in rest.items() if c}
     return sorted(summands, key=lambda summand: (summand.turn, summand.radicand))
+
+
+def _odd_part(term: Term) -> int:
+    return term.order // (term.order & -term.order)
+
+
+@lru_cache(maxsize=64)
+def _four_surds(odd: int) -> list[tuple[int, Fraction, Number, list[tuple[Term, Rational]]]]:
+    """The square roots of plus and minus n and 2n, each with its terms of the highest order."""
+    surds = []
+    for radicand in (odd, 2 * odd):
+        for sign, turn in ((1, Fraction(0)), (-1, _HALF / 2)):
+            with suppress(TooLarge):
+                surd = Number.sqrt(sign * radicand)
+                top = [(term, c) for term, c in surd.terms.items() if _odd_part(term) == odd]
+                surds.append((radicand, turn, surd, top))
+    return surds

@@ -15,15 +15,17 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from . import integers
-from .algebra import Table, Terms, coefficients, table
+from .algebra import Table, Terms, exact_powers, table
 from .errors import TooLarge
 from .integers import EXACT
 from .labels import label_value
 from .network import Factor, Network
-from .numbers import UNIT, Number, turn
+from .numbers import UNIT, turn
 from .order import Node
 
 MAX_FLOATS = 2**27
+MAX_ENTRY_BITS = 2**21
+_MAX_MULTIPLICATIONS = 2**44
 
 T = TypeVar("T")
 
@@ -135,8 +137,8 @@ def scaled(array: np.ndarray, exponent: int | np.ndarray) -> np.ndarray:
     """A complex array times 2^exponent, where that power may itself be no float."""
     result = np.empty(array.shape, complex)
     with np.errstate(over="ignore", under="ignore"):
-        np.ldexp(array.real, exponent, out=result.real)
-        np.ldexp(array.imag, exponent, out=result.imag)
+        np.ldexp(np.real(array), exponent, out=np.real(result))
+        np.ldexp(np.imag(array), exponent, out=np.imag(result))
     return result
 
 
@@ -160,6 +162,7 @@ class ExactContraction(_Contraction[_Exact]):
         result = self.run(tree, self._leaf, self._product)
         self.variables, self.terms = result.variables, result.terms
         self.array = integers.from_limbs(result.array, result.bound)
+        _check_bits(sum(abs(k) * (n.bit_length() - 1) for n, k in self.taken.items()))
         above = prod(n**k for n, k in self.taken.items() if k > 0)
         self.scale = Fraction(above, prod(n**-k for n, k in self.taken.items() if k < 0))
 
@@ -193,7 +196,8 @@ class ExactContraction(_Contraction[_Exact]):
         x = x.reshape(-1, len(a.terms), n, m, k)
         axes = [2 + b.variables.index(v) for v in batch + summed + columns]
         pairs = times.shape[0] * times.shape[1]
-        if x.dtype != object and pairs * max(len(a.terms), len(x) * n * m * k // 16) <= 2**21:
+        expanded = pairs * len(x) * n * m * k
+        if x.dtype != object and expanded <= (2**25 if p > 4 or pairs < 64 else 2**16):
             y = b.array.transpose([0, *axes[: len(batch)], 1, *axes[len(batch) :]])
             z = _dense_product(times, x, y.reshape(len(y), n, -1, p))
         else:
@@ -220,6 +224,13 @@ class ExactContraction(_Contraction[_Exact]):
             self._tighten(tensor)
             if a.array.dtype != object and b.array.dtype != object and bound() < EXACT:
                 return bound()
+        bits = [t.bound.bit_length() + 16 * (len(t.array) - 1) for t in (a, b)]
+        _check_bits(sum(bits))
+        if work * (1 + bits[0] // 16) * (1 + bits[1] // 16) > _MAX_MULTIPLICATIONS:
+            raise TooLarge(
+                f"the exact matrix needs a product of large tensors of {max(bits):,}-bit integers, "
+                "past the limit on time; floating point needs less"
+            )
         if work > 256:
             for tensor in a, b:
                 if tensor.array.dtype == object:
@@ -248,6 +259,11 @@ class ExactContraction(_Contraction[_Exact]):
         )
 
 
+def _check_bits(bits: int) -> None:
+    if bits > MAX_ENTRY_BITS:
+        raise TooLarge(f"the exact entries are longer than the limit of {MAX_ENTRY_BITS:,} bits")
+
+
 def _check_floats(count: int) -> None:
     if count > MAX_FLOATS:
         raise TooLarge(
@@ -260,8 +276,8 @@ def _dense_product(times: Table, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Each number of x becomes the matrix of multiplying by it, and BLAS does the rest."""
     limbs, left, n, m, k = x.shape
     terms, right, _ = times.shape
-    x = (times.dense @ x.reshape(limbs, left, -1)).reshape(limbs, terms, right, n, m, k)
-    x = x.transpose(0, 3, 1, 4, 2, 5).reshape(limbs, n, terms * m, right * k)
+    x = times.matrices(x.swapaxes(0, 1).reshape(left, -1)).reshape(terms, right, limbs, n, m, k)
+    x = x.transpose(2, 3, 0, 4, 1, 5).reshape(limbs, n, terms * m, right * k)
     multiply = np.multiply if right * k == 1 else np.matmul
     if limbs == 1:
         z = multiply(x[0], y)
@@ -276,16 +292,16 @@ def _dense_product(times: Table, x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def _sparse_product(times: Table, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The same product, a term of x at a time."""
     z = np.zeros((len(x) + len(y) - 1, len(times.terms), *x.shape[2:4], y.shape[-1]), x.dtype)
+    multiply = np.multiply if x.shape[-1] == 1 else np.matmul
+    total, y = z.swapaxes(0, 1), y.swapaxes(0, 1)
     for j, limb in enumerate(x):
         for k, matrices in enumerate(limb):
-            times.add(z[j : j + len(y)].swapaxes(0, 1), k, (matrices @ y).swapaxes(0, 1))
+            present = np.flatnonzero((matrices != 0).any(axis=(1, 2)))
+            if 4 * len(present) > len(matrices):
+                times.add(total[:, j : j + y.shape[1]], k, multiply(matrices, y))
+            elif len(present):
+                # Phases that multiply along a diagonal leave each term in few entries.
+                part = total[:, j : j + y.shape[1], present]
+                times.add(part, k, multiply(matrices[present], y[:, :, present]))
+                total[:, j : j + y.shape[1], present] = part
     return z
-
-
-@lru_cache(maxsize=1024)
-def exact_powers(label: str | None, dim: int, highest: int) -> tuple[Terms, np.ndarray, int]:
-    """The coefficients of a label's powers, from the zeroth to the highest."""
-    value, powers = label_value(label, dim), [Number(1)]
-    for k in range(1, highest + 1):
-        powers.append(Number.root(k, dim) if label is None else powers[-1] * value)
-    return coefficients(powers)

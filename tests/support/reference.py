@@ -17,7 +17,7 @@ def reference_label(label, dim, **symbols):
     import sympy
 
     names = {"w": sympy.exp(2 * sympy.pi * sympy.I / dim), "i": sympy.I, **symbols}
-    return complex(sympy.sympify(label, locals=names).evalf(30))
+    return complex(sympy.N(sympy.sympify(label, locals=names), 30))
 
 
 def reference_tensor(kind, arity, dim, base):

@@ -1,0 +1,99 @@
+"""Starting the dashboard. Streamlit runs in this process, so there is no child to leave behind."""
+
+import errno
+import ipaddress
+import os
+import socket
+import threading
+import time
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...calculus.errors import InputError, ZhxError
+from ...calculus.limits import MAX_FILE_BYTES
+
+_LOOPBACK = "127.0.0.1"
+_OPTIONS: dict[str, Any] = {
+    "browser.gatherUsageStats": False,
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "viewer",
+    "global.developmentMode": False,
+    "logger.hideWelcomeMessage": True,
+    "logger.level": "error",
+    "runner.magicEnabled": False,
+    "server.baseUrlPath": "",
+    "server.enableCORS": True,
+    "server.enableXsrfProtection": True,
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "server.maxUploadSize": MAX_FILE_BYTES >> 20,
+    "theme.light.primaryColor": "#1769c4",
+    "theme.dark.primaryColor": "#2f86e6",
+    "theme.baseFontSize": 15,
+}
+
+
+def serve(port: int | None, open_browser: bool) -> None:
+    """Serve the dashboard until the process is interrupted or terminated."""
+    host = os.environ.get("ZHX_DASHBOARD_HOST", "").strip() or _LOOPBACK
+    _free_port(host, port)  # a taken port is refused before the database has kept anyone waiting
+
+    from streamlit import net_util
+    from streamlit.web import bootstrap
+
+    from ...search.example import worked_example
+    from . import jobs, shared
+
+    try:
+        worked_example(shared.store())
+        port = _free_port(host, port)
+        options = {**_OPTIONS, "server.address": host, "server.port": port}
+        if _is_loopback(host):
+            # Another site's name may be made to resolve to this machine.
+            options["server.allowedHosts"] = [host, _LOOPBACK, "localhost"]
+        # Streamlit would ask a web service for this machine's address, to judge a foreign origin.
+        net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore
+        bootstrap.load_config_options(options)
+        threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+        bootstrap.run(str(Path(__file__).with_name("script.py")), False, [], options)
+    finally:
+        jobs.stop_all()
+        shared.disconnect()
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _free_port(host: str, port: int | None) -> int:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        with socket.create_server((host, port or 0), family=family) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, errno.EACCES):
+            state = "in use" if error.errno == errno.EADDRINUSE else "reserved"
+            raise ZhxError(f"port {port} is {state}; choose another, or leave out --port") from None
+        cause = f"{host!r} is not an address of this machine"
+        raise InputError(cause, "ZHX_DASHBOARD_HOST") from None
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    host = {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
+    while True:
+        try:
+            socket.create_connection((host, port), timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.1)
+    address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    click.echo(f"The dashboard is at {address} (Ctrl-C stops it)")
+    if open_browser:
+        webbrowser.open(address)

@@ -1,0 +1,12 @@
+// Streamlit sends a text area's value on Ctrl-Enter only: press it for the user.
+export default function () {
+  let timer;
+  const typed = ({ target }) => {
+    if (!target.matches('[class*="st-key-live"] textarea')) return;
+    clearTimeout(timer);
+    const keys = { key: "Enter", keyCode: 13, ctrlKey: true, bubbles: true };
+    timer = setTimeout(() => target.dispatchEvent(new KeyboardEvent("keydown", keys)), 400);
+  };
+  document.addEventListener("input", typed);
+  return () => document.removeEventListener("input", typed);
+}

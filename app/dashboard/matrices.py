@@ -1,0 +1,94 @@
+"""A diagram's matrix on a page: typeset while it is small, and else as a heat map."""
+
+import base64
+import csv
+import io
+from functools import lru_cache
+from math import prod
+
+import numpy as np
+import streamlit as st
+from PIL import Image
+
+from ...calculus.diagram import Diagram
+from ...calculus.matrix import Matrix
+from ...calculus.semantics import estimate, matrix
+from . import canvas
+from .pictures import download
+from .shared import say
+
+_MOST_SECONDS = 3
+_MOST_ENTRIES = 2**20
+_MOST_TYPESET = 1024
+_LONGEST_AT_A_GLANCE = 16
+
+
+def show_matrix(diagram: Diagram, name: str, key: str) -> None:
+    found = _matrix(diagram)
+    if isinstance(found, str):
+        say(f"This matrix needs {found}, which is too much for a page; try `zhx matrix`.")
+        return
+    views = ["Exact"] * (prod(found.shape) <= _MOST_TYPESET) + ["Heat map"] * (not found.symbols)
+    view = views[0 if max(found.shape) <= _LONGEST_AT_A_GLANCE else -1] if views else None
+    body = st.container(key=key)
+    with st.container(horizontal=True):
+        if len(views) > 1:
+            options = {"default": view, "key": f"{key}-{view}", "label_visibility": "collapsed"}
+            view = st.segmented_control("View", views, **options) or view
+        download("CSV", lambda: _csv(found), f"{name}.csv", f"{key}-csv")
+        download("LaTeX", found.latex, f"{name}.tex", f"{key}-tex")
+    with body:
+        if view == "Exact":
+            st.latex(found.latex())
+        else:
+            if view:
+                canvas.show(heat_map(found.to_numpy()), f"{key}-heat")
+            _entry(found, key)
+        say(f"{found.shape[0]:,} × {found.shape[1]:,}, rows are outputs; ω = exp(2πi/{found.dim})")
+
+
+@lru_cache(maxsize=16)
+def _matrix(diagram: Diagram) -> Matrix | str:
+    """The matrix, or else what it would cost."""
+    cost = estimate(diagram)
+    entries = diagram.dim ** (len(diagram.inputs) + len(diagram.outputs))
+    return str(cost) if cost.seconds > _MOST_SECONDS or entries > _MOST_ENTRIES else matrix(diagram)
+
+
+def _entry(found: Matrix, key: str) -> None:
+    *boxes, value = st.columns([2, 2, 3], vertical_alignment="bottom")
+    row, column = (
+        box.number_input(label, 0, count - 1, key=f"{key}-{label}-{count}")
+        for box, label, count in zip(boxes, ("Row", "Column"), found.shape, strict=True)
+    )
+    value.latex(found[row, column].latex())
+
+
+def _csv(found: Matrix) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(found.entries())
+    return text.getvalue()
+
+
+def heat_map(values: np.ndarray) -> str:
+    """Markup with a pixel for each entry: hue is phase, and opacity is modulus."""
+    modulus = np.abs(values)
+    largest = float(modulus.max())
+    hue = np.round(np.angle(values) / (2 * np.pi) * 255) % 255
+    channels = np.stack([hue, np.full_like(hue, 204), np.full_like(hue, 230)], axis=-1)
+    image = Image.frombytes("HSV", values.shape[::-1], channels.astype(np.uint8).tobytes())
+    image = image.convert("RGB")
+    # Only an exact zero is blank.
+    opacity = np.where(modulus > 0, 24 + 231 * modulus / (largest or 1), 0)
+    image.putalpha(Image.fromarray(opacity.round().astype(np.uint8)))
+    png = io.BytesIO()
+    image.save(png, "PNG")
+    width, height = (max(14, round(230 * side / max(image.size))) for side in image.size)
+    wheel = ", ".join(f"hsl({-60 * k} 78% 54%)" for k in range(7))
+    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    return (
+        f'<div class="heat"><img alt="The phase and modulus of each entry" width="{width}" '
+        f'height="{height}" src="{source}"><div class="key">'
+        f'<div class="wheel" style="background: conic-gradient(from 90deg, {wheel})"></div>'
+        f"Hue is phase: red is 1. Full colour is modulus {largest:.4g}; blank is 0.</div></div>"
+    )

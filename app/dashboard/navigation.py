@@ -1,0 +1,34 @@
+"""The pages. Each is a module with a function `page`, and a line in `PAGES`."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from . import canvas, page_cypher, page_explore, page_rules
+from .shared import sentences
+
+PAGES = {"Explore": page_explore.page, "Rules": page_rules.page, "Cypher": page_cypher.page}
+
+
+def show() -> None:
+    st.set_page_config(
+        page_title="zhx", page_icon=_icon(), layout="wide", initial_sidebar_state=380
+    )
+    pages = [
+        st.Page(page, title=title, url_path=title.lower().replace(" ", "-"), default=not position)
+        for position, (title, page) in enumerate(PAGES.items())
+    ]
+    chosen = st.navigation(pages, position="top")
+    st.html(Path(__file__).with_name("page.css"))
+    canvas.live_editors()
+    with sentences():
+        chosen.run()
+
+
+def _icon() -> str:
+    # Streamlit would fetch a named icon or an emoji from the network.
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" stroke="#222" '
+        'stroke-width="2"><circle cx="11" cy="11" r="9" fill="#b5eeb0"/>'
+        '<rect x="14" y="14" width="16" height="16" fill="#ffe95c"/></svg>'
+    )

@@ -1,0 +1,68 @@
+"""What every page needs: the database, and plain sentences.
+
+Streamlit reads labels and messages as Markdown, in which a user's text could load an image. So
+whatever holds such text goes through `say`, `st.code`, or an option of a select box.
+"""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Literal
+
+import streamlit as st
+
+from ...calculus.errors import ZhxError
+from ...db.runs import Run
+from ...db.store import Store
+
+_lock = threading.Lock()
+_open: list[Store] = []
+
+
+def store() -> Store:
+    """The one connection of this process."""
+    with _lock:
+        if not _open:
+            _open.append(Store())
+        return _open[0]
+
+
+def disconnect() -> None:
+    while _open:
+        _open.pop().close()
+
+
+def say(text: str, tone: Literal["plain", "note", "good", "bad", "title"] = "note") -> None:
+    role = {"bad": ' role="alert"', "good": ' role="status"'}.get(tone, "")
+    st.html(f'<p class="zh-{tone}"{role}>{escape(text)}</p>')
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def run_title(run: Run) -> str:
+    return f"{run.name or run.kind} (d = {run.dim}, {run.id})"
+
+
+def sentence(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "This machine ran out of memory."
+    if not isinstance(error, ZhxError | OSError):
+        logging.getLogger(__name__).error("The dashboard met a fault", exc_info=error)
+        return f"zhx met a fault of its own ({type(error).__name__}); the terminal has the details."
+    text = str(error).replace("run the command again", "reload the page")
+    # A file's name keeps its case.
+    text = text if getattr(error, "source", None) else text[:1].upper() + text[1:]
+    return text if text.endswith((".", "?")) or "\n" in text else f"{text}."
+
+
+@contextmanager
+def sentences() -> Iterator[None]:
+    """Show a failure within the block as one sentence, and go on after it."""
+    try:
+        yield
+    except Exception as error:
+        say(sentence(error), "bad")

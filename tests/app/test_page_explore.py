@@ -1,0 +1,146 @@
+import re
+from xml.etree import ElementTree
+
+import pytest
+from browsing import MARKUP, choose, downloaded, parameter, part
+from playwright.sync_api import expect
+
+from zhx.calculus.canonical import key
+from zhx.calculus.text import parse
+from zhx.db import runs
+from zhx.db.store import Store
+from zhx.examples import examples
+from zhx.search.example import worked_example
+from zhx.search.explore import explore, start
+
+
+@pytest.fixture
+def store(database):
+    return Store(database)
+
+
+def card(page, diagram):
+    return part(page, "dag").locator(f'[data-pick="{key(diagram)}"]')
+
+
+def typeset(page):
+    return part(page, "matrix").locator("annotation")
+
+
+def limit(page, most):
+    page.get_by_text("Limits").click()
+    page.get_by_label("Most diagrams").fill(str(most))
+
+
+def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix(visit, store):
+    page = visit()
+    choose(page, "Example", "hopf")
+    expect(page.get_by_label("Diagram (.zh)", exact=True)).to_have_value(examples()["hopf"])
+    limit(page, 12)
+    part(page, "explore").get_by_role("button").click()
+    apart = parse("in a; out b; Z(a) X(b) sqrt^-2", 3)
+    expect(card(page, apart)).to_have_class(re.compile("selected"))
+    expect(card(page, apart)).to_contain_text("smallest")
+    expect(part(page, "dag").locator(".rule.path")).to_contain_text("hopf")
+
+    hopf = parse(examples()["hopf"])
+    card(page, hopf).click()
+    expect(part(page, "selected").locator(".X")).to_have_count(2)
+    expect(part(page, "selected").locator(".Z")).to_have_count(1)
+    # x - x = 0 whatever x is, and the three-legged X brings 1/sqrt(3).
+    rows = r"1 & 1 & 1 \\ 0 & 0 & 0 \\ 0 & 0 & 0"
+    expect(typeset(page)).to_have_text(
+        rf"\frac{{1}}{{\sqrt{{3}}}}\begin{{pmatrix}} {rows} \end{{pmatrix}}"
+    )
+    assert parameter(page, "node") == key(hopf)
+    run = runs.get_run(store, parameter(page, "run"))
+    assert (run.root, run.diagrams, run.settings["engine"]) == (key(hopf), 12, "cypher")
+
+    page.reload()
+    expect(card(page, hopf)).to_have_class(re.compile("selected"))
+    assert key(parse(downloaded(page, part(page, "save-zh").get_by_role("button")))) == key(hopf)
+    picture = ElementTree.fromstring(downloaded(page, part(page, "save-svg").get_by_role("button")))
+    assert len(picture.findall(".//*[@class='X']")) == 2
+
+
+def test_a_rewrite_is_previewed_and_applied_by_hand(visit, store):
+    run = start(store, parse("in a; out b; Z(a s) Z(s t) H(t b)", 5), "zs,id", name=MARKUP)
+    page = visit(f"?run={run.id}", theme="dark")
+    expect(page.get_by_role("combobox", name="Run")).to_have_value(re.compile(re.escape(MARKUP)))
+    wire = part(page, "selected").locator(".wires path").first
+    colour = wire.evaluate("wire => getComputedStyle(wire).stroke")
+    assert min(map(int, re.findall(r"\d+", colour)[:3])) > 180, "wires are light on dark"
+    choose(page, "Rule", "zs")
+    expect(part(page, "rewrite").locator(".marks rect")).to_have_count(2)
+    page.get_by_role("button", name="Apply").click()
+    fused = parse("in a; out b; Z(a t) H(t b)", 5)
+    expect(card(page, fused)).to_have_class(re.compile("selected"))
+    assert [step[:4] for step in runs.steps(store, run.id)] == [
+        (run.root, key(fused), "zs", "forward")
+    ]
+
+    page.get_by_role("button", name="Delete").click()
+    page.get_by_role("button", name="Delete this run for good").click()
+    expect(card(page, fused)).to_have_count(0)
+    assert run.id not in [other.id for other in runs.list_runs(store)]
+
+
+def test_typing_and_uploading_show_a_preview_or_one_sentence(visit):
+    page = visit()
+    editor, preview = page.get_by_label("Diagram (.zh)", exact=True), part(page, "start-preview")
+    editor.fill("dim 3; out a; H[r+1](a)")
+    expect(preview.locator(".generators text")).to_have_text(re.compile(r"r\+1|1\+r"))
+    editor.fill("dim 3\nH[<img src=/from-markup>]()")
+    expect(page.get_by_role("alert")).to_contain_text("Line 2: ")
+    editor.fill("dim 3; ![](/from-markup)")
+    expect(page.get_by_role("alert")).to_contain_text("![](/from-markup)")
+
+    page.get_by_text("File", exact=True).click()
+    upload = {"name": "<b>*é*.zh", "mimeType": "text/plain"}
+    chooser = page.locator("input[type=file]")
+    chooser.set_input_files({**upload, "buffer": b"dim 2\nZ(a)"})
+    expect(page.get_by_role("alert")).to_contain_text("<b>*é*.zh, line 2: wire 'a'")
+    chooser.set_input_files({**upload, "buffer": "dim 2\r\nP(a a)\r\n".encode("utf-16")})
+    expect(preview.locator(".P")).to_have_count(1)
+
+
+def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
+    page = visit()
+    limit(page, 5_000_000)
+    page.get_by_label("Most growth in size").fill("40")
+    part(page, "explore").get_by_role("button").click()
+    expect(page).to_have_url(re.compile("job="))
+    page.reload()
+    expect(page.get_by_text(re.compile(r"toffoli: [\d,]{3,} of at most 5,000,000"))).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text(re.compile("interrupted.* near the selection"))).to_be_visible()
+    run = runs.get_run(store, parameter(page, "run"))
+    assert run.name == "toffoli"
+    assert part(page, "dag").locator(".node").count() < 100 <= run.diagrams
+
+    # The Toffoli gate sends 110 to 111, and is too large to typeset at a glance.
+    expect(part(page, "matrix").get_by_role("img", name="phase and modulus")).to_be_visible()
+    for label, value in (("Column", "12"), ("Row", "13")):
+        page.get_by_label(label, exact=True).fill(value)
+        page.keyboard.press("Enter")
+        expect(typeset(page)).to_have_text("0" if label == "Column" else "1")
+
+
+def test_a_stale_address_and_a_matrix_too_large_each_get_a_sentence(visit, store):
+    names = " ".join(f"a{k}" for k in range(15))
+    wide = explore(store, parse(f"in {names}; out {names}", 3), "h4", max_depth=0)
+    page = visit(f"?run={wide.id}&node=<b>gone")
+    expect(page.get_by_role("alert")).to_contain_text("not in this run")
+    expect(page.get_by_text("too much for a page")).to_contain_text("3^30 entries")
+    page = visit("?run=gone")
+    expect(page.get_by_role("alert")).to_contain_text("not in this database")
+
+
+def test_a_database_that_is_down_is_a_sentence_until_it_is_back(visit, store, relay):
+    page = visit(f"?run={worked_example(store).id}")
+    expect(part(page, "rewrite").locator("svg")).to_have_count(2)
+    with relay.cut():
+        page.get_by_role("button", name="Start", exact=True).click()
+        expect(page.get_by_role("alert")).to_contain_text("Lost the connection to Neo4j")
+    page.reload()
+    expect(page.get_by_text("0 steps from the start")).to_be_visible()

@@ -9,9 +9,53 @@ from typing import Any
 import click
 
 from ...calculus.diagram import Diagram
+from ...loaders import DIRECTIONS, Chain, load, load_sides
 
-dim_option = click.option("-d", "--dim", type=int, help="The dimension, where the file has none.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
+
+_LOADING = "zhx.loading"
+
+
+def _keep(context: click.Context, option: click.Parameter, value: Any) -> None:
+    name = (option.name or "").removeprefix("tikz_")
+    if name == "style":
+        if any("=" not in pair for pair in value):
+            raise click.BadParameter("write it as NAME=MEANING, such as 'blue dot=Z'")
+        name, value = "style_map", dict(pair.rsplit("=", 1) for pair in value)
+    context.meta.setdefault(_LOADING, {})[name] = value
+
+
+def _loading_option(name: str, **settings: Any) -> Callable[[Any], Any]:
+    return click.option(name, expose_value=False, callback=_keep, **settings)
+
+
+_LOADING_OPTIONS = (
+    _loading_option(
+        "--tikz-direction",
+        type=click.Choice(DIRECTIONS),
+        metavar="WAY",
+        help=f"Which way a figure runs: {', '.join(DIRECTIONS)}.",
+    ),
+    _loading_option(
+        "--tikz-style",
+        multiple=True,
+        metavar="NAME=MEANING",
+        help="What a style or text means: Z, X, H, P, sqrt^k, none, wire, scalar or ignore.",
+    ),
+    _loading_option("--tikz-styles", metavar="FILE", help="A figure's .tikzstyles file."),
+    _loading_option(
+        "--side", type=click.IntRange(1), metavar="N", help="Which side of an equation to take."
+    ),
+)
+
+
+def dim_option(command: Any) -> Any:
+    """Add -d. A verb whose module imports `read_diagram` or `read_sides` gets their options too."""
+    if {"read_diagram", "read_sides"} & getattr(command, "__globals__", {}).keys():
+        for option in _LOADING_OPTIONS:
+            command = option(command)
+    described = "The dimension, where the file has none."
+    return click.option("-d", "--dim", type=int, help=described)(command)
 
 
 def rules_option(default: str) -> Callable[[Any], Any]:
@@ -26,9 +70,23 @@ def rules_option(default: str) -> Callable[[Any], Any]:
 
 def read_diagram(file: str, dim: int | None) -> Diagram:
     """The diagram that a FILE argument names."""
-    from ...loaders import load
+    return load(file, dim, **loading_options())
 
-    return load(file, dim)
+
+def read_sides(file: str, dim: int | None) -> Chain:
+    """The sides of the equation or chain that a FILE argument names."""
+    options = {name: value for name, value in loading_options().items() if name != "side"}
+    return load_sides(file, dim, **options)
+
+
+def loading_options() -> dict[str, Any]:
+    """The keyword options of the loaders, as the command line set them."""
+    context = click.get_current_context(silent=True)
+    return {"notify": notice, **(context.meta.get(_LOADING, {}) if context else {})}
+
+
+def notice(text: str) -> None:
+    click.echo(f"note: {text}", err=True)
 
 
 def report(as_json: bool, value: Any, text: str) -> None:

@@ -1,0 +1,1 @@
+"""TikZiT figures, in and out."""

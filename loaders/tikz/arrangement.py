@@ -1,0 +1,135 @@
+"""What a figure says by position alone: the sides of its equation, and which way it runs."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
+
+from ...calculus.errors import InputError, TooLarge
+from .syntax import Node
+from .wiring import End, place
+
+Name = TypeVar("Name")
+
+MAX_SIDES = 500
+FLOWS = {"left-to-right": 1, "right-to-left": -1, "bottom-to-top": 1j, "top-to-bottom": -1j}
+
+
+class Extent(NamedTuple):
+    left: float
+    right: float
+    low: float
+    high: float
+
+    @staticmethod
+    def of(points: Iterable[complex]) -> "Extent":
+        xs, ys = zip(*((point.real, point.imag) for point in points), strict=True)
+        return Extent(min(xs), max(xs), min(ys), max(ys))
+
+    @property
+    def centre(self) -> complex:
+        return complex(self.left + self.right, self.low + self.high) / 2
+
+
+def split(parts: dict[Node, Extent], signs: list[Node]) -> tuple[list[list[Node]], list[Node]]:
+    """The connected parts of each side, and the signs between the sides, in reading order."""
+    if not signs:
+        return [list(parts)], []
+    if len(signs) >= MAX_SIDES:
+        raise TooLarge(f"an equation has more than the limit of {MAX_SIDES} sides")
+    rows: list[list[Node]] = []
+    for sign in sorted(signs, key=lambda sign: -sign.at.imag):
+        if not rows or rows[-1][-1].at.imag - sign.at.imag > 1:
+            rows.append([])
+        rows[-1].append(sign)
+    cuts = [_cut(parts.values(), upper[-1], lower[0]) for upper, lower in pairwise(rows)]
+    members: list[list[Node]] = [[] for _ in rows]
+    for part, extent in parts.items():
+        members[sum(extent.centre.imag < cut for cut in cuts)].append(part)
+    sides: list[list[Node]] = [[]]
+    between: list[Node] = []
+    for row, present in zip(rows, members, strict=True):
+        row.sort(key=lambda sign: sign.at.real)
+        cells: list[list[Node]] = [[] for _ in range(len(row) + 1)]
+        for part in present:
+            extent = parts[part]
+            for sign in row:
+                if extent.left < sign.at.real < extent.right:
+                    raise _at(sign, "stands above, below or inside a diagram, not between two")
+            cells[sum(sign.at.real < extent.centre.real for sign in row)].append(part)
+        if cells[0] and sides[-1]:
+            raise _at(row[0], "belongs to a second equation: keep one chain to a file")
+        if between and not cells[0] and not sides[-1]:
+            # The sign that ended the last row is repeated.
+            del between[-1], sides[-1]
+        sides[-1] += cells[0]
+        sides += cells[1:]
+        between += row
+    for k, side in enumerate(sides):
+        if not side:
+            raise _at(
+                between[max(0, k - 1)], "has nothing on one side (draw 1 for the empty diagram)"
+            )
+    return sides, between
+
+
+def _at(sign: Node, cause: str) -> InputError:
+    return InputError(f"the sign at {place(sign.at)} {cause}", line=sign.line)
+
+
+def _cut(extents: Iterable[Extent], upper: Node, lower: Node) -> float:
+    """The middle of the widest empty strip between two rows."""
+    top, bottom = upper.at.imag, lower.at.imag
+    gaps, reached = [], bottom
+    for low, high in sorted([*((e.low, e.high) for e in extents), (top, top)]):
+        if reached < low <= top:
+            gaps.append((low - reached, (low + reached) / 2))
+        reached = max(reached, high)
+    if not gaps:
+        raise _at(lower, "is in a row that overlaps the row above: move the rows apart")
+    # A wide strip may also lie within a side, but then it is far from the middle.
+    return max(gaps, key=lambda gap: gap[0] - abs(gap[1] - (top + bottom) / 2) / 2)[1]
+
+
+def guess_direction(sides: list[list[End]], vertical: str, upright: bool) -> str:
+    """The direction in which the loose ends lie best. `vertical` is the sense of upright figures,
+    and `upright` breaks a tie."""
+
+    def fitness(flow: complex) -> tuple[bool, float]:
+        along = [abs((end.heading / flow).real) for ends in sides for end in ends]
+        lines = [
+            [end.node.at / flow for end in ends if ((end.heading / flow).real > 0) == inward]
+            for ends in sides
+            for inward in (True, False)
+        ]
+        distinct = all(len({round(p.imag, 2) for p in line}) == len(line) for line in lines)
+        aligned = sum(len(line) - len({round(p.real, 2) for p in line}) for line in lines)
+        return distinct and min(along, default=1) > 0.05, round(sum(along) + aligned / 2, 1)
+
+    across, upward = fitness(1), fitness(1j)
+    if not (across[0] or upward[0]):
+        raise InputError(
+            "the loose ends do not show which way the figure runs: say it with --tikz-direction"
+        )
+    return vertical if upward > across or (upward == across and upright) else "left-to-right"
+
+
+def boundary(
+    ends: dict[Name, End], direction: str, centre: complex
+) -> tuple[list[Name], list[Name]]:
+    """The inputs and the outputs: from the top, or from the left in an upright figure."""
+    flow = FLOWS[direction]
+    sides: dict[bool, dict[float, Name]] = {True: {}, False: {}}
+    for name, (node, _, heading) in ends.items():
+        inward = (heading / flow).real
+        if abs(inward) <= 0.05:
+            inward = ((centre - node.at) / flow).real
+        rank = round(-node.at.imag if flow.real else node.at.real, 3)
+        if abs(inward) <= 0.05 or rank in sides[inward > 0]:
+            raise InputError(
+                f"read {direction}, the loose end at {place(node.at)} has no clear place among the "
+                "inputs and outputs: move it, or give another --tikz-direction",
+                line=node.line,
+            )
+        sides[inward > 0][rank] = name
+    inputs, outputs = ([side[rank] for rank in sorted(side)] for side in sides.values())
+    return inputs, outputs

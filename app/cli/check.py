@@ -1,0 +1,52 @@
+import click
+
+from .common import json_option, report
+
+_MEANINGS = {
+    "proved": "the two diagrams are equal",
+    "unequal": "the two diagrams have different matrices",
+    "underivable": "the equation is true, and the rules do not derive it",
+}
+
+
+@click.command(epilog="Example: zhx check proof.json")
+@click.argument("file", metavar="CERT")
+@json_option
+def command(file: str, as_json: bool) -> None:
+    """Replay a certificate, with no database and no search. Exits 0 only if it holds."""
+    from ...calculus.errors import InputError
+    from ...rules.proofs.certificate import read
+    from ...rules.proofs.checker import check
+
+    try:
+        checked = check(read(file))
+    except InputError as error:
+        cause = str(error) if error.source == file else f"{file}: {error}"
+        if as_json:
+            report(True, {"valid": False, "verdict": None, "rules": [], "error": cause}, "")
+        raise InputError(cause) from None
+    facts = {
+        "valid": True,
+        "verdict": checked.verdict,
+        "rules": list(checked.rules),
+        "assumptions": dict(checked.assumptions),
+        "steps": checked.steps,
+        "remark": checked.remark,
+        "dim": checked.lhs.dim,
+        "lhs": str(checked.lhs),
+        "rhs": str(checked.rhs),
+    }
+    lines = [f"Valid ({checked.verdict}): at d = {checked.lhs.dim} {_MEANINGS[checked.verdict]}."]
+    if checked.remark:
+        lines.append(f"{checked.remark[0].upper()}{checked.remark[1:]}.")
+    if checked.verdict == "proved":
+        rules = f"{', '.join(checked.rules)}, besides" if checked.rules else "only"
+        lines.append(f"{checked.steps:,} steps. It rests on {rules} zs, id and the definitions.")
+    elif checked.rules:
+        lines.append(f"The rules: {', '.join(checked.rules)}.")
+    lines += (f"Assumed, not shipped: {text.strip()}" for text in checked.assumptions.values())
+    for name, side in (("Left", checked.lhs), ("Right", checked.rhs)):
+        large = f"{len(side.generators):,} generators (--json prints them)"
+        shown = "; ".join(str(side).splitlines()) if len(side.generators) <= 60 else large
+        lines.append(f"{name}: {shown}")
+    report(as_json, facts, "\n".join(lines))

@@ -102,10 +102,17 @@ def _unequal(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
     return Checked("unequal", lhs, rhs, remark=remark)
 
 
+def _underivable(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
+    from ..underivable import verify
+
+    return verify(certificate, lhs, rhs)
+
+
 # How the certificate of each verdict is checked, once its two diagrams are read.
 VERDICTS: dict[str, Callable[[Certificate, Diagram, Diagram], Checked]] = {
     "proved": _proved,
     "unequal": _unequal,
+    "underivable": _underivable,
 }
 
 

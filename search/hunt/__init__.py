@@ -1,0 +1,1 @@
+"""The hunt for true equations that the rules do not derive."""

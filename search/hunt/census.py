@@ -1,0 +1,75 @@
+"""The census: every small phase-free fused diagram, once each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ...calculus.canonical import canonical_fused
+from ...calculus.diagram import check_dim
+from ...calculus.errors import InputError, TooLarge
+from ...calculus.fused import Box, Fused
+
+MAX_DIAGRAMS = 1_000_000
+MAX_WIRES = 8
+MAX_ENTRIES = 20_000
+# Levels are small until then, so a hopeless census is refused within seconds.
+_FORECAST_FROM = 1500
+
+
+def check_bounds(dim: int, wires: int, size: int) -> None:
+    check_dim(dim)
+    if wires < 0 or size < 0:
+        raise InputError("the number of wires and the size cannot be negative")
+    if wires > MAX_WIRES or dim**wires > MAX_ENTRIES:
+        raise TooLarge(
+            f"a census takes at most {MAX_WIRES} wires and matrices of {MAX_ENTRIES:,} entries"
+        )
+
+
+def census(
+    dim: int, wires: int, size: int, progress: Callable[[int], None] = lambda size: None
+) -> list[Fused]:
+    """The diagrams with this many outputs and up to this size, smallest first.
+
+    They have no `sqrt`, and no inner spider that is wired to nothing.
+
+    >>> len(census(3, 1, 6))
+    176
+    """
+    check_bounds(dim, wires, size)
+    level = [Fused(dim, len(set(outputs)), (), outputs) for outputs in _partitions(wires)]
+    found = list(level)
+    for reached in range(1, size + 1):
+        before = len(level)
+        level = sorted({canonical_fused(g) for fused in level for g in _grown(fused)}, key=_rank)
+        found += level
+        forecast = len(level) * (len(level) / before) ** min(size - reached, 50)
+        if len(level) > _FORECAST_FROM and forecast > MAX_DIAGRAMS:
+            raise TooLarge(
+                f"the census of size {size} would pass the limit of {MAX_DIAGRAMS:,} diagrams: "
+                f"it has {len(found):,} up to size {reached}"
+            )
+        progress(reached)
+    return found
+
+
+def _partitions(wires: int) -> list[tuple[int, ...]]:
+    """The ways in which outputs may share spiders."""
+    ways: list[tuple[int, ...]] = [()]
+    for _ in range(wires):
+        ways = [(*way, spider) for way in ways for spider in range(len(set(way)) + 1)]
+    return ways
+
+
+def _grown(fused: Fused) -> Iterator[Fused]:
+    """Every diagram comes from a smaller one by way of a box with the fewest legs."""
+    yield replace(fused, boxes=(*fused.boxes, Box(())))
+    boxes = sorted(fused.boxes, key=lambda box: len(box.legs))
+    if boxes and (len(boxes) == 1 or len(boxes[0].legs) < len(boxes[1].legs)):
+        for variable in range(fused.variables + 1):
+            box = Box(tuple(sorted((*boxes[0].legs, variable))))
+            variables = max(fused.variables, variable + 1)
+            yield replace(fused, variables=variables, boxes=(box, *boxes[1:]))
+
+
+def _rank(fused: Fused) -> tuple[object, ...]:
+    return fused.variables, len(fused.boxes), fused.outputs, [box.legs for box in fused.boxes]

@@ -20,6 +20,11 @@ def canonical(diagram: Diagram) -> Diagram:
     >>> canonical(parse("out a; Z(a s) H(s)", 3)) == canonical(parse("out b; H(t) Z(t b)", 3))
     True
     """
+    return relabelled(diagram)[0]
+
+
+def relabelled(diagram: Diagram) -> tuple[Diagram, list[int], dict[int, int]]:
+    """The canonical form, the old index of each of its generators, and each wire's new number."""
     generators = diagram.generators
     boundary = diagram.inputs + diagram.outputs
     colours: list[tuple[str, int, str]] = [(k, len(legs), r or "") for k, legs, r in generators]
@@ -47,7 +52,8 @@ def canonical(diagram: Diagram) -> Diagram:
     for wire in boundary:
         number.setdefault(wire, len(number))
     result = []
-    for vertex in sorted(range(len(generators)), key=rank.__getitem__):
+    order = sorted(range(len(generators)), key=rank.__getitem__)
+    for vertex in order:
         kind, legs, label = generators[vertex]
         ordered = legs if kind == "P" else sorted(legs, key=place.__getitem__)
         # Wires are numbered as they first occur, so the text of the result parses back to it.
@@ -55,7 +61,7 @@ def canonical(diagram: Diagram) -> Diagram:
         result.append(Generator(kind, tuple(wires if kind == "P" else sorted(wires)), label))
     renamed = number.__getitem__
     inputs, outputs = tuple(map(renamed, diagram.inputs)), tuple(map(renamed, diagram.outputs))
-    return Diagram(diagram.dim, inputs, outputs, tuple(result), diagram.sqrt)
+    return Diagram(diagram.dim, inputs, outputs, tuple(result), diagram.sqrt), order, number
 
 
 def key(diagram: Diagram) -> str:

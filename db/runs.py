@@ -75,7 +75,7 @@ _REACH = """
 MATCH (run:Zhx {id: $run})
 UNWIND $rows AS row
 MATCH (g:Diagram {key: row[0]})
-CREATE (run)-[:REACHED {order: row[1], depth: row[2], expanded: false}]->(g)
+CREATE (run)-[:REACHED {order: row[1], depth: row[2], expanded: row[3]}]->(g)
 """
 _STEPS = """
 UNWIND $rows AS row
@@ -137,7 +137,7 @@ def list_runs(store: Store, kind: str | None = None) -> list[Run]:
         "MATCH (run:Zhx:Run) WHERE run.deleted IS NULL AND run.kind = coalesce($kind, run.kind) "
         "WITH run ORDER BY run.created DESC"
     )
-    return [_run(row[0]) for row in store.database.read(query + _SUMMARY, kind=kind)]
+    return [run_of(row[0]) for row in store.database.read(query + _SUMMARY, kind=kind)]
 
 
 def extend_run(store: Store, run: Run, batch: Batch) -> Run:
@@ -234,30 +234,42 @@ def _locked(transaction: ManagedTransaction, run_id: str) -> Run:
 def _one(rows: Sequence[Any], run_id: str) -> Run:
     if not rows:
         raise InputError(f"there is no run {quoted(run_id)}; 'zhx runs list' shows them")
-    return _run(rows[0][0])
+    return run_of(rows[0][0])
 
 
-def _run(properties: dict[str, Any]) -> Run:
+def run_of(properties: dict[str, Any]) -> Run:
     known = {name: properties[name] for name in Run.__dataclass_fields__}
     return Run(**known | {name: json.loads(known[name]) for name in ("settings", "state")})
+
+
+def write_members(
+    transaction: ManagedTransaction, run_id: str, rows: Sequence[tuple[Keyed, int, int, bool]]
+) -> None:
+    """Put diagrams in a run, each with its order, its depth, and whether it is expanded."""
+    if rows:
+        write_diagrams(transaction, (row[0] for row in rows))
+        transaction.run(_REACH, run=run_id, rows=[[r[0].key, *r[1:]] for r in rows]).consume()
+
+
+def write_steps(transaction: ManagedTransaction, run_id: str, new: Sequence[Step]) -> None:
+    for kind, deepens in (("STEP", True), ("REVISIT", False)):
+        by_source: dict[str, list[list[Any]]] = {}
+        for s in new:
+            if s.deepens == deepens:
+                row = [s.target, s.rule, s.direction, s.match, s.wires or None, s.first or None]
+                by_source.setdefault(s.source, []).append(row)
+        if by_source:
+            query: Any = _STEPS % kind
+            transaction.run(query, run=run_id, rows=list(by_source.items())).consume()
 
 
 def _write(transaction: ManagedTransaction, run: Run, batch: Batch) -> Run:
     def send(query: Any, **parameters: Any) -> list[Any]:
         return list(transaction.run(query, parameters, run=run.id))
 
-    if batch.diagrams:
-        write_diagrams(transaction, (item for item, _ in batch.diagrams))
-        numbered = enumerate(batch.diagrams, run.diagrams)
-        send(_REACH, rows=[[item.key, order, depth] for order, (item, depth) in numbered])
-    for kind, deepens in (("STEP", True), ("REVISIT", False)):
-        by_source: dict[str, list[list[Any]]] = {}
-        for s in batch.steps:
-            if s.deepens == deepens:
-                row = [s.target, s.rule, s.direction, s.match, s.wires or None, s.first or None]
-                by_source.setdefault(s.source, []).append(row)
-        if by_source:
-            send(_STEPS % kind, rows=list(by_source.items()))
+    numbered = enumerate(batch.diagrams, run.diagrams)
+    write_members(transaction, run.id, [(g, order, depth, False) for order, (g, depth) in numbered])
+    write_steps(transaction, run.id, batch.steps)
     if batch.expanded:
         send(MEMBERSHIP + "SET reached.expanded = true", keys=batch.expanded)
     changes = {

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..calculus.errors import ZhxError
 from .connection import Database, DatabaseError
+from .labelling import LIBRARY, labelling
 
 
 def _create(database: Database) -> None:
@@ -26,10 +27,14 @@ MIGRATIONS: list[Callable[[Database], None]] = [_create]
 VERSION = len(MIGRATIONS)
 
 
-def prepare(database: Database) -> None:
-    """Create or migrate the schema. A database from a newer release is left untouched."""
-    rows = database.read("MATCH (schema:Zhx {id: 'schema'}) RETURN schema.version")
-    version = rows[0][0] if rows else 0
+def prepare(database: Database) -> bool:
+    """Create or migrate the schema, and say whether the stored keys are known to be ours.
+
+    A database from a newer release is left untouched.
+    """
+    rows = database.read("MATCH (schema:Zhx {id: 'schema'}) RETURN properties(schema)")
+    schema = rows[0][0] if rows else {}
+    version = schema.get("version", 0)
     if version > VERSION:
         raise ZhxError(
             f"this database was written by a newer release of zhx (format {version}, "
@@ -41,3 +46,4 @@ def prepare(database: Database) -> None:
             "MERGE (schema:Zhx {id: 'schema'}) SET schema:Schema, schema.version = $version",
             version=reached,
         )
+    return schema.get("labelling") == labelling() and LIBRARY in schema.get("libraries", ())

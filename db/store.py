@@ -7,16 +7,20 @@ from neo4j import ManagedTransaction
 
 from ..calculus.canonical import canonical, digest
 from ..calculus.diagram import Diagram
-from ..calculus.errors import InputError, quoted
+from ..calculus.errors import InputError, ZhxError, quoted
 from ..calculus.text import parse
 from ..rules.patch import Host
 from .connection import Database, connect
-from .schema import prepare
+from .labelling import labelling
+from .schema import VERSION, prepare
 
 T = TypeVar("T")
 
 # Writers take turns. That rules out deadlocks, duplicates, and a deletion racing a write.
-_LOCK = "MATCH (schema:Zhx {id: 'schema'}) SET schema.lock = true REMOVE schema.lock"
+_LOCK = """
+MATCH (schema:Zhx {id: 'schema'}) SET schema.lock = true REMOVE schema.lock
+RETURN schema.version, schema.labelling
+"""
 
 _MISSING = "UNWIND $keys AS key WITH key WHERE NOT EXISTS { (:Diagram {key: key}) } RETURN key"
 
@@ -24,6 +28,8 @@ _CREATE = """
 UNWIND $rows AS row
 CREATE (g:Diagram) SET g = row[0]
 WITH g, row
+"""
+CREATE_PARTS = """
 CALL (g, row) {
   UNWIND row[1] AS p
   CREATE (g)-[:HAS]->(n:Generator {kind: p[0], arity: size(p[1]), index: p[2], legs: p[1],
@@ -63,7 +69,7 @@ class Store:
         self._owned = database is None
         self.database = database or connect()
         try:
-            prepare(self.database)
+            self._prepare()
         except BaseException:
             self.close()
             raise
@@ -72,10 +78,20 @@ class Store:
         """Run `work` in one transaction, as the only writer."""
 
         def locked(transaction: ManagedTransaction) -> T:
-            transaction.run(_LOCK).consume()
+            if transaction.run(_LOCK).values() != [[VERSION, labelling()]]:
+                raise ZhxError(
+                    "another release of zhx has changed this database, or it was emptied; "
+                    "start zhx again"
+                )
             return work(transaction)
 
         return self.database.transact(locked)
+
+    def _prepare(self) -> None:
+        if not prepare(self.database):
+            from .rekey import rekey
+
+            rekey(self)
 
     def put(self, diagrams: Iterable[Diagram]) -> list[str]:
         """Store diagrams that belong to no run, and return their keys."""
@@ -105,7 +121,8 @@ def write_diagrams(transaction: ManagedTransaction, items: Iterable[Keyed]) -> N
     by_key = {item.key: item for item in items}
     missing = transaction.run(_MISSING, keys=list(by_key)).value()
     if missing:
-        transaction.run(_CREATE, rows=[graph_row(by_key[key]) for key in missing]).consume()
+        rows = [graph_row(by_key[key]) for key in missing]
+        transaction.run(_CREATE + CREATE_PARTS, rows=rows).consume()
 
 
 def graph_row(item: Keyed) -> list[Any]:

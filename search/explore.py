@@ -10,6 +10,7 @@ from typing import Any
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
 from ..calculus.text import parse
+from ..db.records import IMPORTING
 from ..db.runs import Batch, Run, Step, create_run, extend_run, get_run, members, steps
 from ..db.store import Store
 from ..rules.arithmetic import value
@@ -41,6 +42,7 @@ STOPS = {
     "max-size": "all that is left lies past the limit on size",
     "max-choices": "a generator had more ways to match than are tried",
     "timeout": "the time ran out",
+    IMPORTING: "it is only partly imported",
     "interrupted": "it was interrupted, or is still running",
 }
 
@@ -118,6 +120,8 @@ def resume(
 ) -> Run:
     """Go on with a run. `changes` may set `max_diagrams`, `max_depth`, `timeout` and `engine`."""
     run = get_run(store, run_id)
+    if run.stop == IMPORTING:
+        raise InputError(f"run {run.id} is only partly imported; import its file again")
     if run.kind != "explore":
         raise InputError(f"run {run.id} was made by '{run.kind}', and only explorations resume")
     if fixed := set(changes) - {"max_diagrams", "max_depth", "timeout", "engine"}:

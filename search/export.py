@@ -1,29 +1,46 @@
 """Writing a run out as files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..calculus.errors import InputError
 from ..calculus.files import write_file
-from ..db.runs import get_run, members
+from ..db.archive import write_archive
+from ..db.graphml import write_graphml
+from ..db.records import Record, run_records
+from ..db.runs import Run, get_run
 from ..db.store import Store
 
 
-def export_diagrams(
+def export_run(
     store: Store,
     run_id: str,
-    folder: str | Path,
+    path: str | Path,
     progress: Callable[[int, int], None] = lambda done, total: None,
-) -> int:
-    """Write each diagram of a run as ORDER-KEY.zh, the root first, and return how many."""
+) -> Run:
+    """Write a run as a `.zhrun` or `.graphml` file, or else as a folder of its diagrams."""
     run = get_run(store, run_id)
+
+    def records() -> Iterator[Record]:
+        for count, record in enumerate(run_records(store, run.id)):
+            progress(count, run.diagrams + run.steps)
+            yield record
+
+    writers = {".zhrun": write_archive, ".graphml": write_graphml}
+    writers.get(Path(path).suffix.lower(), _write_folder)(records(), path)
+    return run
+
+
+def _write_folder(records: Iterator[Record], folder: str | Path) -> None:
+    """Each diagram as ORDER-KEY.zh, so that the root comes first."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot be made a folder ({error.strerror})", str(folder)) from None
-    count = 0
-    for count, (member, _, text) in enumerate(members(store, run.id), 1):
-        header = f"# diagram {member.key}, at depth {member.depth}\n"
-        write_file(Path(folder, f"{member.order:07}-{member.key[:12]}.zh"), header + text)
-        progress(count, run.diagrams)
-    return count
+    for record in records:
+        match record:
+            case ["diagram", key, text, order, depth, _]:
+                header = f"# diagram {key}, at depth {depth}\n"
+                write_file(Path(folder, f"{order:07}-{key[:12]}.zh"), header + text)
+            case ["step", *_]:
+                return

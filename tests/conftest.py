@@ -75,3 +75,10 @@ def real_files():
         pytest.skip("ZHX_TEST_FILES is not set")
     assert Path(folder).is_dir(), f"ZHX_TEST_FILES names no folder: {folder}"
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def store(database):
+    from zhx.db.store import Store
+
+    return Store(database)

@@ -11,6 +11,7 @@ import sys
 import click
 
 from ...calculus.errors import InputError, ZhxError
+from ..imports import skip_unused_integrations
 
 
 class _Verbs(click.Group):
@@ -42,6 +43,7 @@ def zhx(context: click.Context, port: int | None, no_browser: bool) -> None:
 
 
 def main() -> None:
+    skip_unused_integrations()
     # A console in a legacy code page should show a question mark, not a traceback.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

@@ -1,10 +1,11 @@
 """`zhx db`: the local Neo4j, and how to reach the server in use."""
 
+import sys
 from typing import Any
 
 import click
 
-from .common import json_option, report
+from .common import json_option, progress, report
 
 password_option = click.option("--show-password", is_flag=True, help="Print the password too.")
 
@@ -46,6 +47,22 @@ def stop(as_json: bool) -> None:
 def status(show_password: bool, as_json: bool) -> None:
     """Say whether the database runs, and how any Bolt client can connect. Starts nothing."""
     _report_status(show_password, as_json)
+
+
+@command.command(epilog="Example: zhx db verify")
+@json_option
+def verify(as_json: bool) -> None:
+    """Check every diagram, step and run. Exits with 0 only if the database is whole."""
+    from ...db.store import Store
+    from ...search import verify
+
+    with Store() as store, progress("Verifying") as advance:
+        found = verify.verify(store, advance)
+    counts = f"{found.diagrams:,} diagrams, {found.runs:,} runs, {found.steps:,} steps"
+    verdict = f"The database is {'damaged' if found.problems else 'whole'} ({counts})."
+    facts = {"whole": not found.problems, **found._asdict()}
+    report(as_json, facts, "\n".join([*found.problems, verdict]))
+    sys.exit(1 if found.problems else 0)
 
 
 def _report_status(show_password: bool, as_json: bool) -> None:

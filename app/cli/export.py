@@ -3,15 +3,16 @@ import click
 from .common import json_option, progress, report
 
 
-@click.command(epilog="Example: zhx export r3f9a0c51d2 --to diagrams")
+@click.command(epilog="Example: zhx export r3f9a0c51d2 --to hopf.zhrun")
 @click.argument("run")
-@click.option("--to", required=True, metavar="DIR", help="The folder to write.")
+@click.option("--to", required=True, metavar="PATH", help="A folder, or a .zhrun or .graphml file.")
 @json_option
 def command(run: str, to: str, as_json: bool) -> None:
-    """Write each diagram of a run as a .zh file."""
+    """Write a run as a folder of .zh files, as one file to import, or as GraphML."""
     from ...db.store import Store
-    from ...search.export import export_diagrams
+    from ...search.export import export_run
 
     with Store() as store, progress("Exporting") as advance:
-        count = export_diagrams(store, run, to, advance)
-    report(as_json, {"run": run, "diagrams": count, "to": to}, f"Wrote {count:,} diagrams to {to}.")
+        done = export_run(store, run, to, advance)
+    facts = {"run": run, "diagrams": done.diagrams, "to": to}
+    report(as_json, facts, f"Wrote the {done.diagrams:,} diagrams of run {run} to {to}.")

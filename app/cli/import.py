@@ -1,0 +1,21 @@
+import click
+
+from .common import json_option, progress, report
+
+
+@click.command(epilog="Example: zhx import hopf.zhrun")
+@click.argument("file")
+@json_option
+def command(file: str, as_json: bool) -> None:
+    """Store a run that 'zhx export' wrote as a .zhrun file."""
+    from ...db.archive import import_run, read_archive
+    from ...db.store import Store
+
+    # The wrong file is refused before the database is started.
+    next(read_archive(file), None)
+    with Store() as store, progress("Importing") as advance:
+        run = import_run(store, file, advance)
+    facts = {"run": run.id, "diagrams": run.diagrams, "steps": run.steps}
+    report(
+        as_json, facts, f"Imported run {run.id}: {run.diagrams:,} diagrams, {run.steps:,} steps."
+    )

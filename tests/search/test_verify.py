@@ -1,0 +1,122 @@
+"""These tests need a database that holds nothing else, so they empty the tests' own."""
+
+import json
+
+import pytest
+from command_line import zhx
+
+from zhx.calculus import canonical
+from zhx.calculus.errors import ZhxError
+from zhx.calculus.text import parse
+from zhx.db.archive import import_run
+from zhx.db.deletion import delete_run
+from zhx.db.labelling import labelling
+from zhx.db.runs import get_run, members
+from zhx.db.store import Store
+from zhx.rules.syntax import parse_rules
+from zhx.search.explore import explore, resume
+from zhx.search.export import export_run
+from zhx.search.verify import verify
+
+START = parse("in a; out b; Z(a p q) X(p q r) X(r s) X(s t) H[2](t b)", 3)
+RULES = ["zs", "id", *parse_rules("rule twice: X(a s) X(s b) = Z(a b)")]
+
+
+def empty(store):
+    with store.database.session() as session:
+        session.run(
+            "MATCH (n) WHERE NOT n:Schema CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS"
+        ).consume()
+
+
+def fresh_run(store):
+    return explore(store, START, RULES, max_diagrams=25, engine="memory")
+
+
+@pytest.fixture
+def run(store):
+    empty(store)
+    yield fresh_run(store)
+    empty(store)
+
+
+def test_a_whole_database_passes_whatever_else_it_holds(store, run):
+    store.database.write("CREATE (:Diagram {key: 'mine'})-[:STEP]->(:Generator), (:Run {id: 1})")
+    assert verify(store) == (25, 1, run.steps, [])
+
+
+ROOT = "MATCH (run:Run), (g:Diagram {key: run.root}) "
+STEP = ROOT + "MATCH (g)-[s:STEP]->(next) WITH * ORDER BY s.rule, next.key LIMIT 1 "
+WIRE = ROOT + "MATCH (g)-[:HAS]->(a)-[w:WIRE]->(b) WITH * ORDER BY w.id LIMIT 1 "
+
+
+@pytest.mark.parametrize(
+    ("damage", "problem"),
+    [
+        (WIRE + "DELETE w", "its wires"),
+        (WIRE + "CREATE (a)-[:WIRE {id: w.id, rank: 0}]->(a) DELETE w", "its wires"),
+        (ROOT + "MATCH (g)-[:HAS]->(n {kind: 'Z'}) SET n.kind = 'X'", "its generators"),
+        (ROOT + "MATCH (g)-[:HAS]->(n {kind: 'H'}) REMOVE n.label", "its generators"),
+        (ROOT + "MATCH (g)-[:HAS]->(n:Boundary) SET n.position = 1", "its boundary"),
+        (ROOT + "MATCH (g)-[h:HAS]->({kind: 'Z'}) DELETE h", "belong to no diagram"),
+        (ROOT + "SET g.sqrt = 1", "agree with its sqrt"),
+        (ROOT + "SET g.key = 'f00'", "agree with its key"),
+        (ROOT + "SET g.zh = 'Z('", "cannot be read"),
+        (ROOT + "REMOVE g.zh", "has no text"),
+        (ROOT + "DETACH DELETE g", "not the 25"),
+        (ROOT + "DETACH DELETE run", "which is gone"),
+        (STEP + "DELETE s", "should have"),
+        (STEP + "SET s.rule = 'hs'", "does not rewrite"),
+        (STEP + "SET s.match = [0, 1, 2]", "does not rewrite"),
+        (STEP + "CREATE (next)-[back:STEP]->(g) SET back = properties(s)", "their depths"),
+        (STEP + "CREATE (g)-[twin:STEP]->(next) SET twin = properties(s)", "stored twice"),
+    ],
+)
+def test_planted_damage_is_caught(store, run, damage, problem):
+    store.database.write(damage)
+    assert problem in "\n".join(verify(store).problems)
+
+
+def test_the_exit_code_tells(store, run):
+    done = zhx("db", "verify", "--json")
+    assert (done.returncode, json.loads(done.stdout)["whole"]) == (0, True)
+    store.database.write(WIRE + "DELETE w")
+    done = zhx("db", "verify")
+    assert done.returncode == 1
+    assert run.root in done.stdout
+
+
+def test_a_newer_database_is_refused_and_left_alone(store):
+    change = "MATCH (schema:Schema) SET schema.version = schema.version + $by"
+    store.database.write(change, by=1)
+    try:
+        with pytest.raises(ZhxError, match="newer release"):
+            Store(store.database)
+        with pytest.raises(ZhxError, match="another release"):
+            store.put([START])
+    finally:
+        store.database.write(change, by=-1)
+
+
+def test_keys_that_another_labelling_gave_are_migrated(store, run, tmp_path):
+    """The other labelling is as valid as ours: it is ours, read backwards."""
+    ours = {member.key for member, _, _ in members(store, run.id)}
+    export_run(store, run.id, tmp_path / "ours.zhrun")
+    original = canonical._labelling
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(canonical, "_labelling", lambda *g: [-rank for rank in original(*g)])
+            labelling.cache_clear()
+            other = Store(store.database)
+            assert ours.isdisjoint(member.key for member, _, _ in members(other, run.id))
+            assert get_run(other, run.id).root == canonical.key(START)
+            assert verify(other).problems == []
+            delete_run(other, run.id)
+            import_run(other, tmp_path / "ours.zhrun")
+            assert verify(other).problems == []
+    finally:
+        labelling.cache_clear()
+        Store(store.database)
+    assert {member.key for member, _, _ in members(store, run.id)} == ours
+    assert resume(store, run.id, max_diagrams=40).diagrams == 40
+    assert verify(store).problems == []

@@ -20,7 +20,7 @@ MAX_EXPONENT = 100_000
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:j\b)?|{_NAME}|\*\*|\S")
 _SYNONYMS = {"**": "^", "I": "i", "ω": "w", "·": "*", "×": "*", "−": "-"}
-_RESERVED = frozenset({"w", "i", "pi", "sqrt", "exp"})
+_RESERVED = frozenset({"d", "w", "i", "pi", "sqrt", "exp"})
 _I_PI = Term((("pi", 1),), 4, 1)
 
 
@@ -202,6 +202,8 @@ class _Parser:
             return self._power(self._bracketed(), Number(Fraction(1, 2)), roots=False)
         if token == "exp":
             return _exp(self._bracketed())
+        if token == "d":
+            return Number(self.dim)
         if token in ("w", "i"):
             return Number.root(1, self.dim if token == "w" else 4)
         if self.tokens[-1] == "(" and token != "pi":

@@ -142,3 +142,8 @@ def test_any_text_is_read_or_refused():
         assert canonical_label(label or "w", 3) == label
         read += 1
     assert read > 200
+
+
+def test_d_is_the_dimension():
+    assert canonical_label("d", 5) == "5"
+    assert canonical_label("w^(1/d)", 3) == canonical_label("exp(2*pi*i/9)", 3)

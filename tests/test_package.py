@@ -1,0 +1,82 @@
+"""The package as a whole: its examples run, and a wheel holds all of it."""
+
+import doctest
+import importlib
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import click
+import pytest
+
+import zhx
+from zhx.app.cli import zhx as main
+
+ROOT = Path(__file__).parent.parent
+LAYERS = ["app", "calculus", "constructions", "db", "examples", "loaders", "rules", "search"]
+FILES = [ROOT / "__init__.py"] + [
+    path
+    for layer in LAYERS
+    for path in sorted((ROOT / layer).rglob("*"))
+    if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
+]
+
+
+def module_name(path):
+    return ".".join(["zhx", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(
+        ".__init__"
+    )
+
+
+@pytest.mark.parametrize(
+    "name", [module_name(p) for p in FILES if p.suffix == ".py" and ">>> " in p.read_text("utf-8")]
+)
+def test_docstrings(name):
+    result = doctest.testmod(importlib.import_module(name))
+    assert result.attempted
+    assert not result.failed
+
+
+def test_the_public_names_exist():
+    assert all(callable(getattr(zhx, name)) for name in zhx.__all__)
+
+
+def verbs(command, path=()):
+    yield path, command
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from verbs(command.get_command(context, name), (*path, name))
+
+
+def test_every_verb_has_an_example_and_json():
+    for path, command in verbs(main):
+        assert "zhx " in (command.epilog or ""), path
+        options = [name for parameter in command.params for name in parameter.opts]
+        assert isinstance(command, click.Group) or "--json" in options, path
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        prose = re.sub(r"(?s:```.*?```)|`[^`\n]*`|(?m:^    .*)", "", page.read_text("utf-8"))
+        for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", prose):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for path in [*FILES, *(ROOT / name for name in ("pyproject.toml", "README.md", "LICENSE"))]:
+        (source / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, source / path.relative_to(ROOT))
+    build = "from setuptools.build_meta import build_wheel; build_wheel('..')"
+    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert {path.name.partition("-")[0] for path in site.iterdir()} == {"zhx", "zh_explorer"}
+    assert [path for path in FILES if not (site / "zhx" / path.relative_to(ROOT)).exists()] == []
+    script = "import zhx.rules.shipped as s; print(s.__file__, len(s.shipped()))"
+    done = subprocess.run([sys.executable, "-c", script], cwd=site, capture_output=True, text=True)
+    assert str(site) in done.stdout, done.stderr

@@ -24,11 +24,6 @@ RETURN schema.version, schema.labelling
 
 _MISSING = "UNWIND $keys AS key WITH key WHERE NOT EXISTS { (:Diagram {key: key}) } RETURN key"
 
-_CREATE = """
-UNWIND $rows AS row
-CREATE (g:Diagram) SET g = row[0]
-WITH g, row
-"""
 CREATE_PARTS = """
 CALL (g, row) {
   UNWIND row[1] AS p
@@ -46,6 +41,7 @@ UNWIND wires AS w
 WITH nodes[w[0]] AS one, nodes[w[1]] AS other, w
 CREATE (one)-[:WIRE {id: w[2], rank: w[3]}]->(other)
 """
+CREATE = "UNWIND $rows AS row CREATE (g:Diagram) SET g = row[0] WITH g, row" + CREATE_PARTS
 
 
 class Keyed(NamedTuple):
@@ -122,7 +118,7 @@ def write_diagrams(transaction: ManagedTransaction, items: Iterable[Keyed]) -> N
     missing = transaction.run(_MISSING, keys=list(by_key)).value()
     if missing:
         rows = [graph_row(by_key[key]) for key in missing]
-        transaction.run(_CREATE + CREATE_PARTS, rows=rows).consume()
+        transaction.run(CREATE, rows=rows).consume()
 
 
 def graph_row(item: Keyed) -> list[Any]:

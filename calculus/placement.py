@@ -202,7 +202,7 @@ class _Grid:
             if self.pairs[min(u, v), max(u, v)] > 1:
                 cost += 2.5 * (length[:, k] < 1.2)
             if u in self.sides:
-                cost += 0.5 * np.abs(span[:, k].imag) + 2 * np.abs(span[:, k].real) - 2
+                cost += 0.4 * span[:, k].imag ** 2 + 2 * np.abs(span[:, k].real) - 2
         # In the frame of a wire, it runs from 0 to 1 along the real axis.
         seen = (cells - options[:, None, None]) / span[:, :, None]
         seen[:, :, v] = -1

@@ -101,7 +101,8 @@ class Router:
 
         def room(angle: float) -> float:
             gaps = (abs(math.remainder(angle - other, math.tau)) for other in busy)
-            return round(min(gaps, default=0), 3) - used[angle]
+            crowded = self._cell(at + cmath.rect(1, angle)) in self.cells
+            return round(min(gaps, default=0), 3) - used[angle] - 2 * crowded
 
         for _ in range(wires):
             angle = max((side * math.pi / 4 for side in sides), key=room)

@@ -41,7 +41,7 @@ def svg(diagram: Diagram, *, generators: Iterable[int] = (), wires: Iterable[int
         f"{scalar}</text>"
         if scalar
         else "",
-        f'</g><g class="generators" stroke="{_INK}" stroke-width="1.2">',
+        '</g><g class="generators" stroke="currentColor" stroke-width="1.2">',
         *map(_generator, diagram.generators, plan.generators),
         "</g>",
     ]
@@ -92,7 +92,7 @@ def _generator(generator: Generator, at: Point) -> str:
     (x, y), kind, label = _xy(at), generator.kind, generator.label
     paint = f'class="{kind}" fill="{_FILL[kind]}"'
     if kind != "H":
-        plus = f'<path d="M{x - 5:.1f} {y}h10m-5 -5v10"/>' if kind == "P" else ""
+        plus = f'<path d="M{x - 5:.1f} {y}h10m-5 -5v10" stroke="{_INK}"/>' if kind == "P" else ""
         return f'<circle cx="{x}" cy="{y}" r="{_R}" {paint}/>{plus}'
     box = f"<rect {_box(generator, at, -1)} {paint}/>"
     if label is None:

@@ -1,5 +1,5 @@
 const LARGEST = 1.4;
-const LEAST_READABLE = 0.6;
+const LEAST_READABLE = 0.7;
 
 export default function ({ parentElement, data, setTriggerValue }) {
   let frame = parentElement.querySelector(".frame");
@@ -65,8 +65,8 @@ function zoomable(frame, scene) {
   const tools = frame.appendChild(document.createElement("div"));
   tools.className = "tools";
   for (const [text, title, action] of [
-    ["+", "Zoom in", () => zoom(1.4)],
-    ["−", "Zoom out", () => zoom(1 / 1.4)],
+    ["+", "Zoom in (Ctrl-scroll)", () => zoom(1.4)],
+    ["−", "Zoom out (Ctrl-scroll)", () => zoom(1 / 1.4)],
     ["Fit", "Show everything", () => ((frame.moved = true), aim(whole()))],
   ]) {
     const button = tools.appendChild(document.createElement("button"));

@@ -1,6 +1,6 @@
-"""The picture of a derivation DAG: a column for each depth, and a card for each diagram."""
+"""The picture of a derivation DAG: a layer for each depth, and a card for each diagram."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from html import escape
 from statistics import fmean
@@ -9,7 +9,7 @@ from ...calculus.diagram import Diagram
 from ...db.runs import Member, Step
 from .pictures import thumbnail
 
-_WIDTH, _HEIGHT, _ACROSS, _DOWN, _MARGIN = 168, 96, 250, 112, 20
+_WIDTH, _HEIGHT, _BESIDE, _BELOW, _MARGIN = 168, 96, 250, 160, 16
 # With more steps than this, only those at the selection and on its path are named.
 _MOST_NAMED = 40
 
@@ -25,37 +25,49 @@ def dag(
     path: Sequence[Step],
     selected: str,
     smallest: int,
+    whole: bool,
 ) -> str:
-    """SVG in which each card picks its key. A member that is not in `diagrams` shows its size."""
+    """SVG in which each card picks its key. A member that is not in `diagrams` shows its size.
+
+    A `whole` run that is long and narrow goes from left to right, and all else from the top down.
+    """
     on_path = {step[:2] for step in path}
     names: dict[tuple[str, str], list[str]] = defaultdict(list)
     # Steps that do not deepen the DAG would swamp it, so only the selection's are drawn.
     for step in sorted(steps, key=lambda step: (not step.first, step[:4])):
         if step.deepens or selected == step.source != step.target:
             names[step.source, step.target].append(rule_name(step.rule, step.direction))
-    at = _positions(members, list(names))
-    width = max(x for x, _ in at.values()) + _WIDTH + _MARGIN + 50
-    height = max(y for _, y in at.values()) + _HEIGHT + _MARGIN
+    grid = _grid(members, list(names))
+    depths, breadth = (1 + max(place[axis] for place in grid.values()) for axis in (0, 1))
+    downward = not whole or breadth > 1.3 * depths
+    deeper, aside = (_BELOW * 1j, _WIDTH + 12) if downward else (_BESIDE, (_HEIGHT + 16) * 1j)
+    corner = complex(_WIDTH / 2 + _MARGIN, _HEIGHT / 2 + _MARGIN)
+    at = {key: corner + level * deeper + k * aside for key, (level, k) in grid.items()}
+    size = 2 * corner + (depths - 0.8) * deeper + (breadth - 1) * aside
+    # From the middle of a card to the side by which its steps leave.
+    side = _HEIGHT / 2 * 1j if downward else _WIDTH / 2
+    parents = Counter(target for _, target in names)
     curves, labels = [], []
     for pair in sorted(names, key=on_path.__contains__):
-        (x, y), (x2, y2) = at[pair[0]], at[pair[1]]
-        style = "path" if pair in on_path else "" if x2 > x else "join"
-        y, y2 = y + _HEIGHT / 2, y2 + _HEIGHT / 2
-        # A step leaves and enters by the sides that face each other.
-        out, into = (40, -40) if x2 > x else (-40, 40) if x2 < x else (50, 50)
-        x, x2 = x + _WIDTH * (out > 0), x2 + _WIDTH * (into > 0)
-        if style == "join":
-            y, y2 = y + 22, y2 + 22
+        ahead = grid[pair[1]][0] - grid[pair[0]][0]
+        style = "path" if pair in on_path else "" if ahead > 0 else "join"
+        out, into = side * (1 if ahead >= 0 else -1), side * (-1 if ahead > 0 else 1)
+        shift = 0.25 * aside * (style == "join")
+        a, d = at[pair[0]] + out + shift, at[pair[1]] + into + shift
+        b, c = a + 40 * out / abs(out), d + 40 * into / abs(into)
         title = f"<title>{escape(', '.join(names[pair]))}</title>"
         curves.append(
             f'<path class="step {style}" marker-end="url(#head)" '
-            f'd="M{x} {y}C{x + out} {y} {x2 + into} {y2} {x2} {y2}">{title}</path>'
+            f'd="M{_xy(a)}C{_xy(b)} {_xy(c)} {_xy(d)}">{title}</path>'
         )
         if len(names) <= _MOST_NAMED or style == "path" or selected in pair:
             text = names[pair][0][:14] + (" …" if len(names[pair]) > 1 else "")
-            left = 0.3 * x + 0.7 * x2 + 0.2 * out + 0.4 * into
+            # A name stands by its target, unless other steps end there too.
+            spot = 0.02 * a + 0.16 * b + 0.44 * c + 0.38 * d
+            if parents[pair[1]] == 1 and style != "join":
+                spot = d + (-10j if downward else -38)
             labels.append(
-                f'<text class="rule {style}" x="{left:.0f}" y="{0.28 * y + 0.72 * y2 - 4:.0f}" '
+                f'<text class="rule {style}" transform="translate({_xy(spot - 4j)})" '
                 f'text-anchor="middle">{escape(text)}{title}</text>'
             )
     visited = {key for pair in on_path for key in pair}
@@ -64,17 +76,21 @@ def dag(
         for member in members
     ]
     return (
-        f'<svg class="dag" width="{width}" height="{height}" aria-label="The derivation DAG">'
+        f'<svg class="dag" width="{size.real:.0f}" height="{size.imag:.0f}">'
         '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="9" markerHeight="9" '
         'markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#888"/></marker>'
         f"{''.join(curves + cards + labels)}</svg>"
     )
 
 
-def _positions(
+def _xy(point: complex) -> str:
+    return f"{point.real:.0f} {point.imag:.0f}"
+
+
+def _grid(
     members: Sequence[Member], pairs: Sequence[tuple[str, str]]
 ) -> dict[str, tuple[float, float]]:
-    """Each column is sorted by where its neighbours lie, which undoes most crossings."""
+    """Each member's layer and place. Sorting by where neighbours lie undoes most crossings."""
     depth = {member.key: member.depth for member in members}
     columns = {level: [] for level in sorted(set(depth.values()))}
     for member in sorted(members, key=lambda member: (member.size, member.order)):
@@ -90,26 +106,24 @@ def _positions(
         column.sort(key=pull.__getitem__)
         row.update((key, k + (tallest - len(column)) / 2) for k, key in enumerate(column))
     return {
-        key: (_MARGIN + _ACROSS * across, _MARGIN + _DOWN * row[key])
-        for across, column in enumerate(columns.values())
-        for key in column
+        key: (across, row[key]) for across, column in enumerate(columns.values()) for key in column
     }
 
 
 def _card(
     member: Member,
-    at: tuple[float, float],
+    at: complex,
     diagram: Diagram | None,
     path: set[str],
     selected: str,
     smallest: int,
 ) -> str:
-    key, (x, y) = escape(member.key), at
+    key, corner = escape(member.key), at - complex(_WIDTH, _HEIGHT) / 2
     style = "selected" if member.key == selected else "path" if member.key in path else ""
-    focus = f'data-focus="{x + _WIDTH / 2} {y + _HEIGHT / 2}"' if style == "selected" else ""
+    focus = f'data-focus="{_xy(at)}"' if style == "selected" else ""
     badge = "smallest" if member.size == smallest else "start" if member.order == 0 else ""
     return (
-        f'<g class="node {style}" data-pick="{key}" {focus} transform="translate({x} {y})" '
+        f'<g class="node {style}" data-pick="{key}" {focus} transform="translate({_xy(corner)})" '
         f'tabindex="0" role="button" aria-label="Diagram {member.order}">'
         f'<rect class="card" width="{_WIDTH}" height="{_HEIGHT}" rx="8"/>'
         f"{thumbnail(diagram, 4, 3, _WIDTH - 8, _HEIGHT - 22) if diagram else ''}"

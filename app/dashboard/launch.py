@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import os
+import signal
 import socket
 import threading
 import time
@@ -24,6 +25,7 @@ _OPTIONS: dict[str, Any] = {
     "global.developmentMode": False,
     "logger.hideWelcomeMessage": True,
     "logger.level": "error",
+    "runner.fastReruns": False,  # overlapping runs of a page can lose a click
     "runner.magicEnabled": False,
     "server.baseUrlPath": "",
     "server.enableCORS": True,
@@ -58,7 +60,8 @@ def serve(port: int | None, open_browser: bool) -> None:
         # Streamlit would ask a web service for this machine's address, to judge a foreign origin.
         net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore
         bootstrap.load_config_options(options)
-        threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+        where = (host, port, open_browser, signal.getsignal(signal.SIGTERM))
+        threading.Thread(target=_announce, args=where, daemon=True).start()
         bootstrap.run(str(Path(__file__).with_name("script.py")), False, [], options)
     finally:
         jobs.stop_all()
@@ -85,14 +88,11 @@ def _free_port(host: str, port: int | None) -> int:
         raise InputError(cause, "ZHX_DASHBOARD_HOST") from None
 
 
-def _announce(host: str, port: int, open_browser: bool) -> None:
+def _announce(host: str, port: int, open_browser: bool, handler: object) -> None:
+    # Streamlit takes over the signals once it listens; only from then on does it stop cleanly.
+    while signal.getsignal(signal.SIGTERM) is handler:
+        time.sleep(0.05)
     host = {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
-    while True:
-        try:
-            socket.create_connection((host, port), timeout=1).close()
-            break
-        except OSError:
-            time.sleep(0.1)
     address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     click.echo(f"The dashboard is at {address} (Ctrl-C stops it)")
     if open_browser:

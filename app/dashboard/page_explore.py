@@ -22,7 +22,7 @@ from .matrices import show_matrix
 from .pictures import MOST_DRAWN, downloads, equation, picture
 from .shared import counted, run_title, say, sentences, store
 
-_WHOLE_RUN, _NEIGHBOURS = 40, 16
+_WHOLE_RUN, _NEIGHBOURS = 40, 12
 _LARGEST_THUMBNAIL = 150
 _MOST_MATCHES = 100
 _LARGEST_MATCHED_UNASKED = 400
@@ -45,7 +45,7 @@ def page() -> None:
         st.query_params.update(run=run.id, node=key)
     diagram = store().diagram(key)
     above = st.container()
-    drawn, meaning, moves = st.columns([4, 4, 5], gap="medium")
+    drawn, meaning, moves = st.columns([4, 5, 5], gap="medium")
     with above:
         title = _dag(run, key)
     with drawn, sentences():
@@ -74,6 +74,8 @@ def _in_background(title: str, work: Callable[..., Run]) -> None:
     def reporting(job: jobs.Job) -> Run:
         def progress(done: int, total: int) -> None:
             job.fraction, job.status = done / total, f"{done:,} of at most {total:,} diagrams"
+            if done == 1:
+                job.status = "preparing the rules, which takes longest the first time"
 
         return work(progress=progress, cancelled=job.cancel.is_set)
 
@@ -145,21 +147,22 @@ def _chosen_run() -> Run | None:
 
 def _dag(run: Run, key: str) -> str:
     """Show the DAG around a diagram, and return that diagram's heading."""
-    most = _WHOLE_RUN if run.diagrams <= _WHOLE_RUN else _NEIGHBOURS
+    whole = run.diagrams <= _WHOLE_RUN
+    most = _WHOLE_RUN if whole else _NEIGHBOURS
     members, steps = neighbourhood(store(), run.id, key, most, [run.smallest])
     path, by_key = path_to(store(), run.id, key), {member.key: member for member in members}
     here = by_key[key]
     nearest = sorted(by_key, key=lambda other: abs(by_key[other].depth - here.depth))
     diagrams = browse.diagrams(store(), nearest[:_WHOLE_RUN], _LARGEST_THUMBNAIL)
-    markup = dag(members, steps, diagrams, path, key, by_key[run.smallest].size)
+    markup = dag(members, steps, diagrams, path, key, by_key[run.smallest].size, whole)
     canvas.show(markup, "dag", height=350, scene=run.id, on_pick=partial(_open, run.id))
     part = f" Shown: {len(members)} near the selection." if len(members) < run.diagrams else ""
     say(
         f"{counted(run.diagrams, 'diagram')} and {counted(run.steps, 'step')}, "
         f"by {_rules_used(run)}. Stopped: {STOPS.get(run.stop, run.stop)}.{part} "
-        "Click a diagram, drag to move, Ctrl-scroll to zoom."
+        "Click a diagram to select it."
     )
-    return f"Diagram #{here.order}: size {here.size}, {counted(len(path), 'step')} from the start"
+    return f"Diagram #{here.order}: size {here.size}, depth {here.depth}"
 
 
 def _rules_used(run: Run) -> str:
@@ -188,15 +191,19 @@ def _rewrites(run: Run, key: str, diagram: Diagram) -> None:
         key=f"match-{key}-{one.schema.name}-{one.direction}",
     )
     chosen, target = found[place], found[place].target
-    if right.button("Apply", type="primary", width="stretch"):
-        _open(run.id, add_path(store(), run.id, key, [Move(target.diagram, *chosen[1:])])[0])
-        st.rerun()
+    move = Move(target.diagram, *chosen[1:])
+    right.button("Apply", type="primary", width="stretch", on_click=_apply, args=(run, key, move))
     if len(diagram.generators) <= MOST_DRAWN:
         before = svg(diagram, generators=chosen.match, wires=chosen.wires)
         equation(before, svg(target.diagram), "rewrite")
     st.code(one.schema.rule.text, None, wrap_lines=True)
     if not complete:
         say("This rule has more matches than are listed.")
+
+
+def _apply(run: Run, key: str, move: Move) -> None:
+    with sentences():
+        _open(run.id, add_path(store(), run.id, key, [move])[0])
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)

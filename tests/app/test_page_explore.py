@@ -36,6 +36,11 @@ def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix
     page = visit()
     choose(page, "Example", "hopf")
     expect(page.get_by_label("Diagram (.zh)", exact=True)).to_have_value(examples()["hopf"])
+    part(page, "rules").get_by_role("button", name="Clear all").click()
+    for rule in ("hopf", "id"):
+        part(page, "rules").get_by_role("combobox").fill(rule)
+        page.get_by_role("option", name=rule, exact=True).click()
+    page.keyboard.press("Escape")
     limit(page, 12)
     part(page, "explore").get_by_role("button").click()
     apart = parse("in a; out b; Z(a) X(b) sqrt^-2", 3)
@@ -70,7 +75,6 @@ def test_a_rewrite_is_previewed_and_applied_by_hand(visit, store):
     wire = part(page, "selected").locator(".wires path").first
     colour = wire.evaluate("wire => getComputedStyle(wire).stroke")
     assert min(map(int, re.findall(r"\d+", colour)[:3])) > 180, "wires are light on dark"
-    choose(page, "Rule", "zs")
     expect(part(page, "rewrite").locator(".marks rect")).to_have_count(2)
     page.get_by_role("button", name="Apply").click()
     fused = parse("in a; out b; Z(a t) H(t b)", 5)
@@ -108,6 +112,7 @@ def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
     page = visit()
     limit(page, 5_000_000)
     page.get_by_label("Most growth in size").fill("40")
+    choose(page, "Engine", "memory")
     part(page, "explore").get_by_role("button").click()
     expect(page).to_have_url(re.compile("job="))
     page.reload()
@@ -143,4 +148,4 @@ def test_a_database_that_is_down_is_a_sentence_until_it_is_back(visit, store, re
         page.get_by_role("button", name="Start", exact=True).click()
         expect(page.get_by_role("alert")).to_contain_text("Lost the connection to Neo4j")
     page.reload()
-    expect(page.get_by_text("0 steps from the start")).to_be_visible()
+    expect(page.get_by_text("size 32, depth 0")).to_be_visible()

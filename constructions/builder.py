@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from ..calculus.diagram import Diagram, check_dim
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.limits import MAX_ARITY, MAX_GENERATORS
-from .dimensions import is_prime
+from .dimensions import primes_of
 
 # Up to this many gates in a row are plainer than doubling.
 _FEW = 3
@@ -26,7 +26,7 @@ class Builder:
     def __init__(self, dim: int) -> None:
         check_dim(dim)
         self.dim, self.sqrt = dim, 0
-        self._prime = is_prime(dim)
+        self._primes = primes_of(dim)
         self._spiders: list[list[int]] = []
         # Generators in the order of writing. Kind "" is a variable, and the legs are its uses.
         self._items: list[tuple[str, list[int], str | None]] = []
@@ -162,23 +162,42 @@ class Builder:
         self.put("X", xs)
         self.sqrt += len(xs) - 2
 
+    def require_root(self, *xs: int) -> None:
+        """Keep only the terms in which the product is 0."""
+        self.put("H", [*xs, self.variable()])
+        self.sqrt -= 1
+
     def is_nonzero(self, x: int) -> int:
-        """0 where x = 0 and 1 elsewhere. It takes labels unless d is prime."""
-        if self._prime:
+        """0 where x = 0 and 1 elsewhere."""
+        if self._primes == [self.dim]:
             return self.multiply(*[x] * (self.dim - 1))
         return self.shift(self.negate(self.is_zero(x)), 1)
 
     def is_zero(self, x: int) -> int:
-        """1 where x = 0 and 0 elsewhere. It takes labels unless d is prime."""
+        """1 where x = 0 and 0 elsewhere. It takes labels unless d is a prime power."""
         if self.dim == 2:
             return self.shift(x, 1)
-        if self._prime:
-            return self.shift(self.fourier(self.through("H", *[x] * (self.dim - 1))), 1)
+        if self._primes == [self.dim]:
+            return self._fermat(x, self.dim)
+        if len(self._primes) == 1:
+            # Modulo p^k, x has one expansion in base p with digits that satisfy t^p = t.
+            [p], terms, zeros = self._primes, [], []
+            while p ** len(terms) < self.dim:
+                t = self.variable()
+                zeros.append(self._fermat(t, p))
+                self.require_root(t, zeros[-1])
+                terms.append(self.scale(t, -(p ** len(terms))))
+            self.require_zero(x, *terms)
+            return self.multiply(*zeros)
         # The answer is 1 only if x = 0. Where it is 0, a second bit subtracts the case x = 0.
         answer, other = self._bit(1), self._bit(-1)
         for pair in ((answer, x), (other, x), (other, answer)):
             self.weigh("0", *pair)
         return answer
+
+    def _fermat(self, x: int, p: int) -> int:
+        """1 - x^(p-1)."""
+        return self.shift(self.fourier(self.through("H", *[x] * (p - 1))), 1)
 
     def _bit(self, weight: int) -> int:
         """The state |0> + weight |1>, for any d.

@@ -6,7 +6,7 @@
     Q        w where x = level, else 1    Toffoli  |x, y, t> -> |x, y, t + xy>
     SWAP     |x, y> -> |y, x>             C0X      |c, t> -> |c, t + 1> where c = level
 
-All are phase-free where d is prime. For other d, the diagrams of Q and C0X have labels.
+All are phase-free where d is a prime power. For other d, Q and C0X cannot be, and have labels.
 """
 
 from __future__ import annotations
@@ -95,14 +95,23 @@ class Circuit:
     def diagram(self) -> Diagram:
         """A diagram with exactly this matrix, in linear time. Repeated gates become a power."""
         builder = Builder(self.dim)
+        inputs, lines = self.prepare(builder)
+        for gate in merged(self.gates):
+            apply_gate(builder, lines, gate)
+        return builder.diagram(inputs, self.postselect(builder, lines))
+
+    def prepare(self, builder: Builder) -> tuple[list[int], list[int]]:
+        """The variables of the inputs, and those of all qudits before the first gate."""
         start = dict(zip(self.inputs, builder.variables(len(self.inputs)), strict=True))
         lines = [start[q] if q in start else builder.constant(0) for q in range(self.qudits)]
-        for gate in _runs(self.gates):
-            apply_gate(builder, lines, gate)
+        return list(start.values()), lines
+
+    def postselect(self, builder: Builder, lines: list[int]) -> list[int]:
+        """Write what follows the last gate, and give the variables of the outputs."""
         for q in sorted(set(range(self.qudits)).difference(self.outputs)):
             builder.require_zero(lines[q])
         builder.sqrt += self.sqrt
-        return builder.diagram(start.values(), [lines[q] for q in self.outputs])
+        return [lines[q] for q in self.outputs]
 
 
 def inverse(gates: Iterable[Gate]) -> list[Gate]:
@@ -144,7 +153,8 @@ def apply_gate(builder: Builder, lines: list[int], gate: Gate) -> None:
         lines[q] = builder.link(lines[q])
 
 
-def _runs(gates: Iterable[Gate]) -> Iterator[Gate]:
+def merged(gates: Iterable[Gate]) -> Iterator[Gate]:
+    """The gates, with each run of one gate as a power."""
     for (name, qudits, level), run in groupby(gates, lambda g: (g.name, g.qudits, g.level)):
         yield Gate(name, qudits, sum(gate.power for gate in run), level)
 

@@ -1,13 +1,16 @@
 """What the constructions ask of d."""
 
-from math import isqrt
-
 from ..calculus.diagram import check_dim
 from ..calculus.errors import InputError
 
 
+def primes_of(dim: int) -> list[int]:
+    divisors = [p for p in range(2, dim + 1) if dim % p == 0]
+    return [p for k, p in enumerate(divisors) if all(p % q for q in divisors[:k])]
+
+
 def is_prime(dim: int) -> bool:
-    return dim > 1 and all(dim % p for p in range(2, isqrt(dim) + 1))
+    return primes_of(dim) == [dim]
 
 
 def need_prime(dim: int, what: str) -> None:

@@ -1,0 +1,74 @@
+"""Reading the JSON files that ask for a matrix or a permutation."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from ..calculus.errors import InputError, TooLarge, quoted
+from ..calculus.labels import label_value
+from ..calculus.matrix import Matrix
+from ..calculus.numbers import Number
+from .universality import check_matrix
+
+MAX_JSON_LENGTH = 2**23
+
+
+class _Numeral(str):
+    """A JSON number as it was written, so that 0.1 is exactly a tenth."""
+
+
+def _loaded(text: str, what: str) -> list[Any]:
+    if len(text) > MAX_JSON_LENGTH:
+        raise TooLarge(f"the file is longer than the limit of {MAX_JSON_LENGTH:,} characters")
+
+    def refuse(word: str) -> None:
+        raise InputError(f"{word} is not a number that a matrix or a permutation can hold")
+
+    try:
+        value = json.loads(text, parse_int=_Numeral, parse_float=_Numeral, parse_constant=refuse)
+    except json.JSONDecodeError as error:
+        cause = f"this is not JSON ({error.msg} at column {error.colno}): expected {what}"
+        raise InputError(cause, line=error.lineno) from None
+    except RecursionError:
+        value = None
+    if not isinstance(value, list) or not value:
+        raise InputError(f"expected {what}")
+    return value
+
+
+def read_matrix(text: str, dim: int) -> Matrix:
+    """A list of rows. An entry is a number, or an expression such as "1 + w^2" or "a/2"."""
+    what = 'a list of rows, such as [[1, 0], [0, "1+w"]]'
+    rows = _loaded(text, what)
+    for k, row in enumerate(rows, 1):
+        if not isinstance(row, list):
+            raise InputError(f"row {k} is not a list: expected {what}")
+        if len(row) != len(rows[0]):
+            raise InputError(f"row {k} has {len(row)} entries, but row 1 has {len(rows[0])}")
+    check_matrix(dim, len(rows) * len(rows[0]))
+
+    def entry(value: Any, row: int, column: int) -> Number:
+        try:
+            if not isinstance(value, str):
+                raise InputError("an entry is a number, or an expression in quotes")
+            return label_value(str(value), dim)
+        except InputError as error:
+            cause = error.cause.removeprefix("label ")
+            raise type(error)(f"row {row}, column {column}: {cause}") from None
+
+    return Matrix.of(
+        dim, [[entry(x, j, k) for k, x in enumerate(row, 1)] for j, row in enumerate(rows, 1)]
+    )
+
+
+def read_permutation(text: str) -> list[int]:
+    """The list of the images of 0, 1, 2, ..."""
+    images = []
+    for x, image in enumerate(_loaded(text, "a list of images, such as [1, 2, 0]")):
+        short = isinstance(image, _Numeral) and len(image) < 30
+        value = Decimal(image) if short and len(image.lower().partition("e")[2]) < 4 else None
+        if value is None or value != value.to_integral_value():
+            shown = f", {quoted(image)}," if isinstance(image, _Numeral) else ""
+            raise InputError(f"the image of {x}{shown} is not a whole number in the range")
+        images.append(int(value))
+    return images

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
@@ -11,7 +11,20 @@ from ..calculus.files import decode, read_text
 from ..calculus.text import parse
 from .reading import DIRECTIONS, Chain, Options
 
-__all__ = ["DIRECTIONS", "Chain", "Options", "load", "load_sides", "loads", "loads_sides"]
+if TYPE_CHECKING:
+    from .circuits.program import Program
+
+__all__ = [
+    "DIRECTIONS",
+    "Chain",
+    "Options",
+    "from_cirq",
+    "load",
+    "load_circuit",
+    "load_sides",
+    "loads",
+    "loads_sides",
+]
 
 _FIRST_LINE = re.compile(r"^[^\S\n]*+(?!#|//|%)(\S.*)", re.MULTILINE)
 _FORMATS = {
@@ -58,6 +71,27 @@ def loads_sides(
 ) -> Chain:
     """As `load_sides`, for the content of a file."""
     return _read(_text(content, source), dim, source, None, Options(**options))
+
+
+def load_circuit(path: str | Path, dim: int | None = None, **options: Any) -> "Program":
+    """The gates in a QASM or .qc file."""
+    text, notify, notices = read_text(path), Options(**options).notify, []
+    try:
+        if _format(text) not in ("qasm", "qc"):
+            raise InputError("this is not a circuit (QASM or .qc), and a diagram has no gates")
+        program = _program(text, dim, Options(notify=notices.append))
+    except InputError as error:
+        raise error.at(str(path)) from None
+    for notice in dict.fromkeys(notices):
+        notify(_from(str(path), notice))
+    return program
+
+
+def from_cirq(circuit: Any, qubit_order: Any = None, **options: Any) -> Diagram:
+    """The diagram of a Cirq circuit on qudits of one dimension, in Cirq's order or the given."""
+    from .circuits.cirq import read_cirq
+
+    return read_cirq(circuit, qubit_order, Options(**options).notify).diagram()
 
 
 def _text(content: str | bytes, source: str | None) -> str:
@@ -121,5 +155,21 @@ def _dispatch(text: str, dim: int | None, path: Path | None, options: Options) -
             from .tikz.reader import read_tikz
 
             return read_tikz(text, dim, path, options)
+        case "json":
+            from .zx_json import read_json
+
+            return read_json(text, dim, options)
+        case "qasm" | "qc":
+            return Chain((_program(text, dim, options).diagram(),))
         case _:
             return Chain((parse(text, dim),))
+
+
+def _program(text: str, dim: int | None, options: Options) -> "Program":
+    if _format(text) == "qc":
+        from .circuits.qc import read_qc
+
+        return read_qc(text, dim, options.notify)
+    from .circuits.qasm import read_qasm
+
+    return read_qasm(text, dim, options.notify)

@@ -20,14 +20,18 @@ def phase(half_turns: Fraction | int) -> Number:
     return Number.root(half_turns.numerator, 2 * half_turns.denominator)
 
 
-def phase_of(angle: str) -> Number:
+def phase_of(angle: str, in_half_turns: bool = False) -> Number:
     """exp(i angle), for label text that is linear in `pi` and symbols.
 
-    In the result a symbol stands for the exponential of what it stood for.
+    In the result a symbol stands for the exponential of what it stood for. With
+    `in_half_turns`, a plain number counts as a multiple of pi.
     """
+    if re.search(r"(?<![^\W\d])(w|i|PI)\b", angle):
+        raise InputError(f"in the phase {quoted(angle)}, a variable has the name of a constant")
     result = ONE
     for term, times in label_value(re.sub(r"\bpi\b", "PI", angle), 2).terms.items():
         names = [name for name, power in term.monomial for _ in range(min(power, 2))]
+        names = names or ["PI"] * in_half_turns
         if term.order != 1 or not names:
             raise InputError(f"the phase {quoted(angle)} is no rational multiple of pi")
         if names == ["PI"]:

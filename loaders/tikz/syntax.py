@@ -203,9 +203,8 @@ class _Parser:
     def _statement(self) -> None:
         if self._match(_LAYER):
             return
-        if self._match(_STYLES):
-            # Read already, with those outside the picture.
-            self._group("{}"), self._take("+"), self._take("="), self._options()
+        if found := self._match(_STYLES):
+            self._style(found[1])
             return
         command = self._match(_COMMAND) or self._expected(r"\node, \draw or \end{tikzpicture}")
         if command[1] in ("node", "coordinate"):

@@ -3,7 +3,6 @@
 import cmath
 import math
 import textwrap
-from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
 
@@ -25,7 +24,7 @@ _LARGEST = 200
 
 def styles() -> str:
     """The text of the style file that the figures need."""
-    return files(__package__).joinpath(STYLE_FILE).read_text(encoding="utf-8")
+    return Path(__file__).with_name(STYLE_FILE).read_text(encoding="utf-8")
 
 
 def write_styles(folder: str | Path) -> Path:

@@ -1,0 +1,193 @@
+"""Circuits with the gates that files hold beyond `constructions.circuit`, and their diagrams."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from ...calculus.diagram import Diagram
+from ...calculus.errors import TooLarge
+from ...calculus.labels import label_of
+from ...calculus.limits import MAX_GENERATORS
+from ...calculus.numbers import Number
+from ...constructions.builder import Builder
+from ...constructions.circuit import Gate, apply_gate
+from ..sketch import phase
+
+MAX_QUDITS = 100_000
+MAX_GATES = 500_000
+
+State = tuple[int, ...]
+Controls = tuple[tuple[int, int], ...]  # each a qudit, and the level that it must hold
+
+
+class Shift(NamedTuple):
+    """Add to the target `times` the product of the factors."""
+
+    target: int
+    times: int
+    factors: tuple[int, ...] = ()
+    controls: Controls = ()
+
+
+class Twist(NamedTuple):
+    """The phase w^(`times` the product of the factors)."""
+
+    times: int
+    factors: tuple[int, ...]
+    controls: Controls = ()
+
+
+class Phase(NamedTuple):
+    """The phase exp(i pi angle). With no controls it is global."""
+
+    angle: Fraction
+    controls: Controls = ()
+
+
+class Block(NamedTuple):
+    """A matrix by its nonzero entries (row, column). States that are in no column stay as they are.
+
+    `spelling` is the gate's name and parameters in DITQASM, where it has any.
+    """
+
+    qudits: tuple[int, ...]
+    entries: Mapping[tuple[State, State], Number]
+    controls: Controls = ()
+    spelling: str | None = None
+
+
+Operation = Gate | Shift | Twist | Phase | Block
+
+
+@dataclass(frozen=True)
+class Program:
+    """Operations in the order of time. Every qudit is an input and an output."""
+
+    dim: int
+    qudits: int
+    operations: tuple[Operation, ...]
+
+    def diagram(self) -> Diagram:
+        """Exactly this matrix. At prime d, it has labels only where an entry calls for them."""
+        if sum(_least_size(op, self.dim) for op in self.operations) > 10 * MAX_GENERATORS:
+            raise TooLarge("the circuit's diagram would be past the limit on size")
+        writer = _Writer(self.dim, self.qudits)
+        inputs = list(writer.lines)
+        for operation in self.operations:
+            writer.write(operation)
+        return writer.builder.diagram(inputs, writer.lines)
+
+
+def fourier_block(dim: int, qudit: int, controls: Controls) -> Block:
+    if dim > 100:
+        raise TooLarge("a controlled Fourier gate is past the limit of d = 100")
+    column = [Number.root(k, dim) * Number.sqrt(Fraction(1, dim)) for k in range(dim)]
+    entries = {((y,), (x,)): column[x * y % dim] for y in range(dim) for x in range(dim)}
+    return Block((qudit,), entries, controls, "h")
+
+
+def _least_size(operation: Operation, dim: int) -> int:
+    """A rough count of legs: testing a qudit for a level takes about d."""
+    tests = 0 if isinstance(operation, Gate) else len(operation.controls)
+    return dim * (tests + (len(operation.entries) if isinstance(operation, Block) else 0))
+
+
+class _Writer:
+    def __init__(self, dim: int, qudits: int) -> None:
+        self.dim, self.builder = dim, Builder(dim)
+        self.lines = self.builder.variables(qudits)
+        self.powers = {Number.root(k, dim): k for k in range(dim)}
+        self.labels: dict[Number, str | None] = {}
+        self.tests: dict[tuple[int, int], int] = {}
+
+    def write(self, operation: Operation) -> None:
+        builder, lines = self.builder, self.lines
+        if isinstance(operation, Gate):
+            apply_gate(builder, lines, operation)
+            return
+        self.tests.clear()
+        read = [qudit for qudit, _ in operation.controls]
+        on = [self._holds(lines[qudit], level) for qudit, level in operation.controls]
+        match operation:
+            case Shift(target, times, factors):
+                read += factors
+                step = builder.multiply(*on, *(lines[q] for q in factors))
+                lines[target] = builder.add(builder.scale(step, times), lines[target])
+            case Twist(times, factors):
+                read += factors
+                builder.phase(times, *on, *(lines[q] for q in factors))
+            case Phase(angle):
+                self._weigh(phase(angle), on)
+            case Block(qudits, entries):
+                before = [lines[q] for q in qudits]
+                sparse = len(entries) == len({column for _, column in entries})
+                after = (self._permute if sparse else self._mix)(before, entries, on)
+                for qudit, variable in zip(qudits, after, strict=True):
+                    lines[qudit] = variable
+                read += qudits
+        # A spider for each gate on a line keeps the picture a circuit.
+        for qudit in dict.fromkeys(read):
+            lines[qudit] = builder.link(lines[qudit])
+
+    def _holds(self, x: int, level: int) -> int:
+        """1 where x is this level, and 0 elsewhere."""
+        if (self.dim, level) == (2, 1):
+            return x
+        if (x, level) not in self.tests:
+            self.tests[x, level] = self.builder.is_zero(self.builder.shift(x, -level))
+        return self.tests[x, level]
+
+    def _hold(self, xs: list[int], state: State) -> list[int]:
+        return [self._holds(x, level) for x, level in zip(xs, state, strict=True)]
+
+    def _weigh(self, value: Number, bits: list[int]) -> None:
+        """Multiply by the value where all these bits are 1."""
+        if value in self.powers:
+            self.builder.phase(self.powers[value], *bits)
+            return
+        if value not in self.labels:
+            self.labels[value] = label_of(value, self.dim)
+        self.builder.weigh(self.labels[value], *bits)
+
+    def _permute(
+        self, xs: list[int], entries: Mapping[tuple[State, State], Number], on: list[int]
+    ) -> list[int]:
+        """A matrix with one entry in each column: a phase, and a jump to its row."""
+        builder, jumps = self.builder, [[x] for x in xs]
+        for (row, column), value in entries.items():
+            bits = on + self._hold(xs, column)
+            self._weigh(value, bits)
+            here = builder.multiply(*bits) if row != column else 0
+            for summands, new, old in zip(jumps, row, column, strict=True):
+                summands += [builder.scale(here, new - old)] if new != old else []
+        return [builder.add(*summands) for summands in jumps]
+
+    def _mix(
+        self, xs: list[int], entries: Mapping[tuple[State, State], Number], on: list[int]
+    ) -> list[int]:
+        """Any matrix: a weight for each pair of its states, and the identity on the others."""
+        builder, ys = self.builder, self.builder.variables(len(xs))
+        states = list(dict.fromkeys(column for _, column in entries))
+        everything = len(states) == self.dim ** len(xs)
+        for row, column in product(states, states):
+            bits = on + self._hold(ys, row) + self._hold(xs, column)
+            self._weigh(entries.get((row, column), Number(0)), bits)
+        if everything and not on:
+            return ys
+
+        def among(zs: list[int]) -> list[int]:
+            tests = (builder.multiply(*self._hold(zs, state)) for state in states)
+            return [] if everything else [builder.add(*tests)]
+
+        def complement(bit: int) -> int:
+            return builder.shift(builder.negate(bit), 1)
+
+        active = builder.multiply(*on, *among(xs))
+        idle = complement(active)
+        for x, y in zip(xs, ys, strict=True):
+            builder.require_zero(builder.multiply(idle, builder.add(y, builder.negate(x))))
+        for inside in among(ys):
+            builder.require_zero(builder.multiply(active, complement(inside)))
+        return ys

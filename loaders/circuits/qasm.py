@@ -1,0 +1,204 @@
+"""Reading OpenQASM 2, MQT's DITQASM, and DiZX's dialect."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+from ...calculus.errors import InputError, TooLarge, quoted
+from ..reading import agreed_dim
+from .calls import Call, Definition, Schedule
+from .gates import DITQASM, DIZX, OPENQASM, Builtin
+from .program import MAX_QUDITS, Program
+from .tokens import Tokens
+
+T = TypeVar("T")
+_NOT_UNITARY = {
+    "if": "'if' makes a gate depend on a measurement, so the circuit has no matrix",
+    "reset": "'reset' is not unitary, so the circuit has no matrix",
+    "opaque": "an opaque gate has no matrix",
+}
+
+
+def read_qasm(text: str, dim: int | None, notify: Callable[[str], None]) -> Program:
+    reader = _Reader(text, dim)
+    try:
+        reader.read()
+    except InputError as error:
+        raise error.at(None, reader.tokens.line) from None
+    if not reader.qudits:
+        raise InputError("the circuit has no qreg")
+    if reader.measured:
+        notify(f"dropped the final measurements of {len(reader.measured)} qudit(s)")
+    return reader.schedule.program(reader.dim or 2, reader.qudits, notify)
+
+
+class _Reader:
+    def __init__(self, text: str, asked: int | None) -> None:
+        self.tokens, self.asked = Tokens(text), asked
+        self.dialect, self.library = "OpenQASM 2", OPENQASM
+        self.dim: int | None = None
+        self.qudits = 0
+        self.registers: dict[str, range] = {}
+        self.defined: dict[str, Definition] = {}
+        self.measured: dict[int, int] = {}
+        self.schedule = Schedule()
+
+    def read(self) -> None:
+        tokens = self.tokens
+        if header := tokens.take("OPENQASM", "DITQASM"):
+            if (version := tokens.pop()) not in ("2", "2.0"):
+                raise InputError(f"{header} {quoted(version)} is not read: export version 2.0")
+            tokens.need(";")
+            if header == "DITQASM":
+                self.dialect, self.library = header, DITQASM
+        while tokens.next:
+            if not tokens.take(";"):
+                self._statement(tokens.name())
+
+    def _statement(self, word: str) -> None:
+        tokens = self.tokens
+        match word:
+            case "gate":
+                return self._definition()
+            case "quditdim":
+                if self.dim or self.defined or self.library is not OPENQASM:
+                    raise InputError("'quditdim' comes once, right after the OPENQASM header")
+                self.dim = agreed_dim(tokens.whole(), self.asked, "the circuit")
+                self.dialect, self.library = "DiZX's dialect", DIZX
+                return None
+            case "include":
+                if (name := tokens.pop().strip('"')) != "qelib1.inc":
+                    raise InputError(f"{quoted(name)} is not read: paste its gates into the file")
+            case "qreg":
+                self._register()
+            case "creg":
+                self._bits()
+            case "barrier":
+                self._barrier(self.registers)
+            case "measure":
+                measured = self._operand(self.registers)[0]
+                self.schedule.charge(len(measured))
+                self.measured.update(dict.fromkeys(measured, tokens.line))
+                tokens.need("->")
+                self._bits()
+            case _:
+                for call in self._calls(word, self.registers, ()):
+                    self._check_unmeasured(call)
+                    self.schedule.charge(call.cost)
+                    self.schedule.calls.append(call)
+        return tokens.need(";")
+
+    def _check_unmeasured(self, call: Call) -> None:
+        for qudit in (*call.qudits, *(qudit for qudit, _ in call.controls)):
+            if qudit in self.measured:
+                raise InputError(
+                    f"a gate follows the measurement in line {self.measured[qudit]}: "
+                    "only final measurements can be dropped"
+                )
+
+    def _listed(self, item: Callable[[], T], closing: str | None = None) -> list[T]:
+        items = [] if self.tokens.next == closing else [item()]
+        while self.tokens.take(","):
+            items.append(item())
+        if closing:
+            self.tokens.need(closing)
+        return items
+
+    def _index(self) -> int | None:
+        if not self.tokens.take("["):
+            return None
+        index = self.tokens.whole()
+        self.tokens.need("]")
+        return index
+
+    def _bits(self) -> None:
+        self.tokens.name()
+        self._index()
+
+    def _register(self) -> None:
+        name, size = self.tokens.name(), self._index()
+        if not size or name in self.registers:
+            raise InputError(f"the register {quoted(name)} needs a size, and a name of its own")
+        if self.qudits + size > MAX_QUDITS:
+            raise TooLarge(f"the circuit has more than the limit of {MAX_QUDITS:,} qudits")
+        dims = [self.dim or 2] if self.library is DIZX else [2]
+        if self.library is DITQASM and self.tokens.take("["):
+            dims = self._listed(self.tokens.whole, "]")
+            if len(dims) != size:
+                raise InputError(f"the register has {size} qudits, but {len(dims)} dimensions")
+        if len(found := sorted({*dims, self.dim or dims[0]})) > 1:
+            listed = ", ".join(map(str, found[:8]))
+            raise InputError(f"mixed dimensions ({listed}): all wires of a diagram have one d")
+        self.dim = agreed_dim(dims[0], self.asked, "the circuit")
+        self.registers[name] = range(self.qudits, self.qudits + size)
+        self.qudits += size
+
+    def _operand(self, scope: Mapping[str, range]) -> tuple[range, bool]:
+        """The qudits that an operand names, and whether it is a whole register."""
+        name, index = self.tokens.name(), self._index()
+        if name not in scope:
+            raise InputError(f"no register or argument is called {quoted(name)}")
+        if index is not None and index >= len(scope[name]):
+            raise InputError(
+                f"{quoted(name)} has {len(scope[name])} qudit(s), so none is [{index}]"
+            )
+        return (scope[name], True) if index is None else (scope[name][index : index + 1], False)
+
+    def _barrier(self, scope: Mapping[str, range]) -> None:
+        if self.tokens.next != ";":
+            self._listed(lambda: self._operand(scope))
+
+    def _definition(self) -> None:
+        tokens = self.tokens
+        name = tokens.name()
+        names = tuple(self._listed(tokens.name, ")") if tokens.take("(") else ())
+        wires = self._listed(tokens.name)
+        if name in self.defined or len({*names, *wires}) < len(names) + len(wires):
+            raise InputError(f"the gate {quoted(name)}, or one of its arguments, is named twice")
+        if len(names) > 1000:
+            raise TooLarge("a gate has more than the limit of 1,000 parameters")
+        scope, body = {wire: range(k, k + 1) for k, wire in enumerate(wires)}, []
+        tokens.need("{")
+        while not tokens.take("}"):
+            if (word := tokens.name()) == "barrier":
+                self._barrier(scope)
+            else:
+                body += self._calls(word, scope, names)
+            tokens.need(";")
+        self.defined[name] = Definition.of(names, len(wires), body)
+
+    def _gate(self, name: str) -> Builtin | Definition:
+        if gate := self.defined.get(name) or self.library.get(name):
+            return gate
+        unknown = f"the gate {quoted(name)} is not defined above, nor one read in {self.dialect}"
+        raise InputError(_NOT_UNITARY.get(name, unknown))
+
+    def _calls(self, name: str, scope: Mapping[str, range], names: tuple[str, ...]) -> list[Call]:
+        """One call, or one for each qudit of the registers among its operands."""
+        tokens, gate = self.tokens, self._gate(name)
+        line, power, start = tokens.line, 1, tokens.count
+        if self.library is DIZX and tokens.take("^"):
+            power = (-1 if tokens.take("-", "+") == "-" else 1) * tokens.whole()
+        parameters = self._listed(lambda: tokens.expression(names), ")") if tokens.take("(") else ()
+        length = tokens.count - start
+        operands = self._listed(lambda: self._operand(scope))
+        controls = self._controls(scope) if self.library is DITQASM and tokens.take("ctl") else ()
+        if len(sizes := {len(qudits) for qudits, whole in operands if whole}) > 1:
+            raise InputError(f"the registers given to {quoted(name)} differ in size")
+        call = Call(name, gate, (), line, tuple(parameters), tuple(controls), power, length)
+        return [
+            call._replace(qudits=tuple(qudits[k * whole] for qudits, whole in operands)).checked()
+            for k in range(max(sizes, default=1))
+        ]
+
+    def _controls(self, scope: Mapping[str, range]) -> Sequence[tuple[int, int]]:
+        qudits = []
+        while not self.tokens.take("["):
+            named, whole = self._operand(scope)
+            if whole:
+                raise InputError("a control is one qudit, such as q[0]")
+            qudits += named
+            self.tokens.take(",")
+        levels = self._listed(self.tokens.whole, "]")
+        if len(levels) != len(qudits) or max(levels, default=0) >= (self.dim or 2):
+            raise InputError("each control needs one level, which is less than the dimension")
+        return list(zip(qudits, levels, strict=True))

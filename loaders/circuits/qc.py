@@ -1,0 +1,107 @@
+"""Reading the .qc format of the T-count benchmarks."""
+
+import re
+from collections.abc import Callable
+
+from ...calculus.errors import InputError, TooLarge, quoted
+from ..reading import agreed_dim
+from .calls import Call, Definition, Schedule
+from .gates import qubit_builtin
+from .program import MAX_QUDITS, Program
+
+# Tools disagree on what more wires mean for these gates, so they take exactly as many as they need.
+_PLAIN = {"h": "h", "x": "x", "y": "y", "swap": "swap", "t": "t", "t*": "tdg"}
+_PLAIN |= {"s": "s", "p": "s", "s*": "sdg", "p*": "sdg"}
+_CONTROLLED = {"tof": "x", "not": "x", "cnot": "x", "z": "z", "zd": "z", "z*": "z"}
+_CONTROLLED |= {"cz": "z", "ccz": "z"}
+_FIXED_ARITY = {"cz": 2, "ccz": 3}
+
+
+def read_qc(text: str, dim: int | None, notify: Callable[[str], None]) -> Program:
+    agreed_dim(2, dim, "a .qc circuit")
+    reader = _Reader(notify)
+    for number, line in enumerate(text.split("\n"), 1):
+        if words := re.sub(r"[,;()]", " ", line.partition("#")[0]).split():
+            try:
+                reader.read(words[0], words[1:], number)
+            except InputError as error:
+                raise error.at(None, number) from None
+    if not reader.ended or reader.scope is not None:
+        raise InputError("the circuit has no BEGIN, or no END: is the file cut short?")
+    return reader.schedule.program(2, len(reader.wires), notify)
+
+
+def _numbered(names: list[str]) -> dict[str, int]:
+    if len(set(names)) < len(names):
+        raise InputError("a wire is listed twice")
+    if len(names) > MAX_QUDITS:
+        raise TooLarge(f"the circuit has more than the limit of {MAX_QUDITS:,} qudits")
+    return {name: k for k, name in enumerate(names)}
+
+
+class _Reader:
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self.notify, self.schedule, self.ended = notify, Schedule(), False
+        self.wires: dict[str, int] = {}
+        self.defined: dict[str, Definition] = {}
+        # The block that is open: its wires, its name unless it is the main one, and its gates.
+        self.scope: dict[str, int] | None = None
+        self.name: str | None = None
+        self.body: list[Call] = []
+
+    def read(self, word: str, rest: list[str], line: int) -> None:
+        if self.scope is None:
+            self._outside(word, rest)
+        elif word.upper() == "END":
+            if self.name is None:
+                self.schedule.calls, self.ended = self.body, True
+            else:
+                self.defined[self.name] = Definition.of((), len(self.scope), self.body)
+            self.scope = None
+        else:
+            self.body.append(self._call(word, rest, self.scope, line).checked())
+            self.schedule.charge(self.body[-1].cost if self.name is None else 1)
+
+    def _outside(self, word: str, rest: list[str]) -> None:
+        if self.ended:
+            raise InputError(f"{quoted(word)} comes after the END of the circuit")
+        if word == ".v":
+            self.wires = _numbered([*self.wires, *rest])
+        elif not self.wires:
+            raise InputError("a .qc file first lists its wires, in a line that starts with .v")
+        elif word in (".i", ".o"):
+            if rest and rest != list(self.wires):
+                self.notify(
+                    "all wires of .v are inputs and outputs, in that order, whatever .i and .o list"
+                )
+        elif word.upper() == "BEGIN":
+            self.name, self.body = rest[0] if rest else None, []
+            self.scope = _numbered(rest[1:]) if rest else self.wires
+        elif word not in (".c", ".ol"):
+            raise InputError(f"expected .v, .i, .o, .c, .ol or BEGIN, but found {quoted(word)}")
+
+    def _call(self, word: str, names: list[str], scope: dict[str, int], line: int) -> Call:
+        def wire(name: str) -> int:
+            if name not in scope:
+                raise InputError(f"no wire is called {quoted(name)}")
+            return scope[name]
+
+        repeated = re.fullmatch(r"(.+)\^([0-9]{1,9})", word)
+        name, power = (repeated[1], int(repeated[2])) if repeated else (word, 1)
+        if name in self.defined:
+            return Call(name, self.defined[name], tuple(map(wire, names)), line, power=power)
+        name = word.lower()
+        if name in _PLAIN:
+            return Call(word, qubit_builtin(_PLAIN[name]), tuple(map(wire, names)), line)
+        toffoli = re.fullmatch(r"t([0-9]{1,6})", name)
+        if not (toffoli or name in _CONTROLLED):
+            raise InputError(f"unknown gate {quoted(word)}")
+        arity = int(toffoli[1]) if toffoli else _FIXED_ARITY.get(name, len(names))
+        if len(names) != arity or not names:
+            raise InputError(f"{quoted(word)} cannot act on {len(names)} wire(s)")
+        # A prime marks a control on 0.
+        controls = [
+            (wire(c), 1) if c in scope else (wire(c.removesuffix("'")), 0) for c in names[:-1]
+        ]
+        gate = qubit_builtin(_CONTROLLED.get(name, "x"))
+        return Call(word, gate, (wire(names[-1]),), line, controls=tuple(controls))

@@ -64,11 +64,18 @@ CALL (draft, parts) {
 
 @lru_cache(maxsize=1024)
 def patch_query(plan: Plan) -> str:
-    """The query that exploring runs. It takes $keys and $max_size, and gives a row per patch."""
+    """The query that exploring runs. It takes $batch = {keys, max_size}, and gives the patches.
+
+    Planning costs far more than running, and the plan is the same whatever the statistics. So it
+    is never redone, and the keys come in a map: Neo4j plans anew for each length of a bare list.
+    """
     matching = Matching(plan)
     arities = ", ".join(matching.number(name) for name in plan.schema.arities)
-    clauses = _patch(matching, f"g.size + {matching.number(plan.growth)} <= $max_size")
-    return f"{_SCOPE}\n{clauses}RETURN g.key, [{arities}], removed, added, cuts, sqrt"
+    clauses = _patch(matching, f"g.size + {matching.number(plan.growth)} <= $batch.max_size")
+    return (
+        f"CYPHER replan=skip\n{_SCOPE.replace('$keys', '$batch.keys')}\n{clauses}"
+        f"RETURN g.key, [{arities}], removed, added, cuts, sqrt"
+    )
 
 
 def rewrite_query(plan: Plan, keys: Sequence[str] | None = None, write: bool = False) -> str:

@@ -53,7 +53,9 @@ def by_cypher(
     pool = ThreadPoolExecutor(3)
     try:
         answers = pool.map(
-            lambda plan: store.database.read(queries[plan], keys=scope[plan], max_size=max_size),
+            lambda plan: store.database.read(
+                queries[plan], batch={"keys": scope[plan], "max_size": max_size}
+            ),
             scope,
         )
         for plan, rows in zip(scope, answers, strict=True):

@@ -118,8 +118,12 @@ def test_no_rule_scans_the_database(store):
     with store.database.session() as session:
         for schema in select("definitions,paper,lemmas", 3):
             for backward in (False, True):
-                query = "EXPLAIN " + patch_query(plan(schema, backward))
-                used = set(operators(session.run(query, keys=["k"], max_size=9).consume().plan))
+                query = patch_query(plan(schema, backward)).replace("UNWIND", "EXPLAIN UNWIND", 1)
+                used = set(
+                    operators(
+                        session.run(query, batch={"keys": ["k"], "max_size": 9}).consume().plan
+                    )
+                )
                 assert not [name for name in used if "Scan" in name], (schema.name, backward)
                 assert any("UniqueIndexSeek" in name for name in used)
 

@@ -87,6 +87,8 @@ class _Sheet:
         self.outputs = range(self.inputs.stop, self.inputs.stop + len(diagram.outputs))
         self.size = self.outputs.stop
         self.copies = {v for v, g in enumerate(diagram.generators) if g.kind == "Z"}
+        boxes = (v for v, g in enumerate(diagram.generators) if g.kind == "H")
+        self.products = {v for v in boxes if len(diagram.generators[v].legs) > 2}
         self.hurried = count > _MOST_UNHURRIED
         legs = [g.legs for g in diagram.generators]
         legs += [(wire,) for wire in diagram.inputs + diagram.outputs]
@@ -107,7 +109,7 @@ class _Sheet:
 
     def drawn(self) -> tuple[list[complex], list[Route]]:
         parts = list(igraph.Graph(self.size, self.ends).connected_components())
-        if lines := tracks(self.neighbours, self.inputs, self.outputs):
+        if lines := tracks(self.neighbours, self.products, self.inputs, self.outputs):
             self._place_circuit(lines)
         elif attached := [v for part in parts if part[-1] >= self.inputs.start for v in part]:
             self._place_freely(attached)
@@ -152,7 +154,7 @@ class _Sheet:
         seat = {v: (k, step) for k, line in enumerate(lines) for step, v in enumerate(line)}
         gates = [
             gate
-            for gate in blocks(self.size, self.ends, lines)
+            for gate in blocks(self.ends, lines)
             if gate[0] < self.inputs.start and any(v in seat for v in gate)
         ]
         crowd = max((sum(v not in seat for v in gate) for gate in gates), default=0)

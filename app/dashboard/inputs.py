@@ -1,22 +1,24 @@
 """Asking for a diagram, or for rules."""
 
-import tempfile
-from pathlib import Path
+from functools import lru_cache
 
 import streamlit as st
 
 from ...calculus.diagram import Diagram
-from ...calculus.errors import InputError
+from ...calculus.files import decode
 from ...calculus.limits import MAX_DIM
 from ...calculus.text import parse
+from ...constructions.catalogue import CATALOGUE, Construction
 from ...examples import examples
-from ...loaders import load
+from ...loaders import DIRECTIONS, loads
+from ...rules.library import named
 from ...rules.shipped import SETS, shipped
 from ...rules.syntax import Rule, parse_rules
 from .pictures import picture
-from .shared import sentences
+from .shared import say, sentences
 
 RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
+_LARGEST_BUILT = 13
 
 
 def diagram_input(key: str, example: str) -> tuple[Diagram, str] | None:
@@ -58,25 +60,48 @@ def _typed(key: str, example: str) -> tuple[Diagram, str]:
     return parse(text), name if text == texts[name] else "typed diagram"
 
 
+def _constructed(key: str, _: str) -> tuple[Diagram, str]:
+    known = {one.name: one for one in CATALOGUE}
+    one = known[st.selectbox("Construction", list(known), key=f"{key}-construction")]
+    dim = st.number_input("Dimension d", 2, _LARGEST_BUILT, 3, key=f"{key}-built")
+    say(one.description)
+    return _built(one, dim), one.name
+
+
+@lru_cache(maxsize=8)
+def _built(construction: Construction, dim: int) -> Diagram:
+    return construction.build(dim)
+
+
 def _uploaded(key: str, _: str) -> tuple[Diagram, str] | None:
     upload = st.file_uploader("Diagram file", key=f"{key}-file")
-    dim = st.number_input("d, if the file has none", 2, MAX_DIM, None, key=f"{key}-dim")
-    return upload and (_loaded(upload.getvalue(), upload.name, dim), upload.name)
+    left, right = st.columns(2)
+    dim = left.number_input("d, if the file has none", 2, MAX_DIM, None, key=f"{key}-dim")
+    side = right.number_input("Side, of an equation", 1, 1000, None, key=f"{key}-side")
+    with st.expander("For a TikZ figure"):
+        styles = st.file_uploader("Its .tikzstyles file", key=f"{key}-styles")
+        direction = st.selectbox(
+            "Direction", DIRECTIONS, None, placeholder="guess", key=f"{key}-up"
+        )
+    if upload is None:
+        return None
+    styles_text = decode(styles.getvalue(), styles.name) if styles else None
+    diagram, notices = _loaded(upload.getvalue(), upload.name, dim, side, styles_text, direction)
+    for notice in notices:
+        say(notice)
+    return diagram, upload.name
 
 
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _loaded(data: bytes, name: str, dim: int | None) -> Diagram:
-    suffix = "".join(filter(str.isalnum, Path(name).suffix))[:16]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"upload.{suffix}" if suffix else "upload")
-        path.write_bytes(data)
-        try:
-            return load(path, dim)
-        except InputError as error:
-            raise type(error)(error.cause, name, error.line) from None
+@lru_cache(maxsize=4)
+def _loaded(
+    data: bytes, name: str, dim: int | None, side: int | None, styles: str | None, way: str | None
+) -> tuple[Diagram, list[str]]:
+    notices: list[str] = []
+    options = {"styles_text": styles, "direction": way, "notify": notices.append}
+    return loads(data, dim, source=name, side=side, **options), notices
 
 
-_SOURCES = {"Example or text": _typed, "File": _uploaded}
+_SOURCES = {"Example or text": _typed, "Construction": _constructed, "File": _uploaded}
 
 
 def rules_input(key: str, default: list[str]) -> list[str | Rule]:
@@ -93,5 +118,6 @@ def own_rules_input(example: str) -> list[Rule]:
     state.setdefault("live-rules", state.get("own text", example))
     state["own text"] = st.text_area("Your rules (.zhr)", height=170, key="live-rules")
     state["own rules"] = []
-    state["own rules"] = parse_rules(state["own text"])
+    if written := parse_rules(state["own text"]):
+        state["own rules"] = named(written)
     return state["own rules"]

@@ -21,17 +21,18 @@ class Job:
 
     page: str
     title: str
+    cancellable: bool
     fraction: float = 0.0
-    status: str = "starting"
+    status: str = "working"
     result: Any = None
     error: str | None = None
     cancel: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
 
 
-def start(page: str, title: str, work: Callable[[Job], Any]) -> None:
+def start(page: str, title: str, work: Callable[[Job], Any], cancellable: bool = True) -> None:
     """Run `work`, which must not call Streamlit, and name the job in the URL."""
-    job, name = Job(page, title), secrets.token_hex(4)
+    job, name = Job(page, title, cancellable), secrets.token_hex(4)
 
     def run() -> None:
         try:
@@ -79,7 +80,8 @@ def _progress(names: list[str]) -> None:
         with bar:
             say(f"{job.title}: {'stopping' if job.cancel.is_set() else job.status}", "plain")
             st.progress(min(max(job.fraction, 0.0), 1.0))
-        button.button("Cancel", key=f"cancel-{name}", on_click=job.cancel.set)
+        if job.cancellable:
+            button.button("Cancel", key=f"cancel-{name}", on_click=job.cancel.set)
 
 
 def stop_all(seconds: float = 5) -> None:

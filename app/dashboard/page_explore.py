@@ -109,6 +109,7 @@ def _cost_name(cost: str) -> str:
 
 def _chosen_run() -> Run | None:
     runs = {run.id: run for run in list_runs(store(), "explore")}
+    runs.pop(st.session_state.pop("deleted", ""), None)  # the job may not have hidden it yet
     wanted = st.query_params.get("run")
     with st.container():
         if wanted and wanted not in runs:
@@ -138,7 +139,8 @@ def _chosen_run() -> Run | None:
             st.rerun()
         with st.popover("Delete"):
             if st.button("Delete this run for good"):
-                jobs.start("explore", "Deleting", lambda _: delete_run(store(), run.id))
+                jobs.start("explore", "Deleting", lambda _: delete_run(store(), run.id), False)
+                st.session_state["deleted"] = run.id
                 st.query_params.pop("run", None)
                 st.query_params.pop("node", None)
                 st.rerun()

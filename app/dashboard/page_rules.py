@@ -16,7 +16,6 @@ from ...db.cypher import rewrite_query
 from ...examples import examples
 from ...rules.arithmetic import value
 from ...rules.elaborate import elaborate
-from ...rules.library import named
 from ...rules.plan import Plan, plan
 from ...rules.schema import Schema, describe, strands
 from ...rules.shipped import SETS, shipped, shipped_set
@@ -78,7 +77,7 @@ def _own_rule() -> Rule | None:
     say("The Explore page offers these rules beside the shipped ones.")
     if not written:
         return None
-    rules = {rule.name: rule for rule in named(written)}
+    rules = {rule.name: rule for rule in written}
     return rules[st.sidebar.selectbox("Your rule", list(rules), len(rules) - 1)]
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from ...calculus.diagram import Diagram
 from ...calculus.layout import layout
 from ...calculus.svg import svg
+from ...loaders.tikz.writer import STYLE_FILE, styles, tikz
 from . import canvas
 from .shared import say
 
@@ -58,7 +59,10 @@ def download(label: str, content: Callable[[], str | bytes], file_name: str, key
 
 def downloads(diagram: Diagram, name: str, key: str) -> None:
     """A diagram in each format that it can be saved in."""
-    formats = {".zh": ("zh", str), "SVG": ("svg", svg)}
-    with st.container(horizontal=True):
+    formats: dict[str, tuple[str, Callable[[Diagram], str]]] = {".zh": ("zh", str)}
+    if len(diagram.generators) <= MOST_DRAWN:
+        formats |= {"SVG": ("svg", svg), "TikZ": ("tikz", tikz)}
+    with st.container(horizontal=True, gap="xsmall"):
         for label, (suffix, write) in formats.items():
             download(label, lambda w=write: w(diagram), f"{name}.{suffix}", f"{key}-{suffix}")
+        download("TikZ styles", styles, STYLE_FILE, f"{key}-styles")

@@ -10,6 +10,7 @@ from zhx.calculus.text import parse
 from zhx.db import runs
 from zhx.db.store import Store
 from zhx.examples import examples
+from zhx.loaders import loads
 from zhx.search.example import worked_example
 from zhx.search.explore import explore, start
 
@@ -64,6 +65,7 @@ def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix
     page.reload()
     expect(card(page, hopf)).to_have_class(re.compile("selected"))
     assert key(parse(downloaded(page, part(page, "save-zh").get_by_role("button")))) == key(hopf)
+    assert key(loads(downloaded(page, part(page, "save-tikz").get_by_role("button")))) == key(hopf)
     picture = ElementTree.fromstring(downloaded(page, part(page, "save-svg").get_by_role("button")))
     assert len(picture.findall(".//*[@class='X']")) == 2
 
@@ -89,7 +91,7 @@ def test_a_rewrite_is_previewed_and_applied_by_hand(visit, store):
     assert run.id not in [other.id for other in runs.list_runs(store)]
 
 
-def test_typing_and_uploading_show_a_preview_or_one_sentence(visit):
+def test_text_constructions_and_files_show_a_preview_or_one_sentence(visit):
     page = visit()
     editor, preview = page.get_by_label("Diagram (.zh)", exact=True), part(page, "start-preview")
     editor.fill("dim 3; out a; H[r+1](a)")
@@ -99,9 +101,13 @@ def test_typing_and_uploading_show_a_preview_or_one_sentence(visit):
     editor.fill("dim 3; ![](/from-markup)")
     expect(page.get_by_role("alert")).to_contain_text("![](/from-markup)")
 
+    page.get_by_text("Construction", exact=True).click()
+    choose(page, "Construction", "multiply")
+    expect(preview.locator(".H")).to_have_count(4)
+
     page.get_by_text("File", exact=True).click()
     upload = {"name": "<b>*é*.zh", "mimeType": "text/plain"}
-    chooser = page.locator("input[type=file]")
+    chooser = part(page, "start-file").locator("input[type=file]")
     chooser.set_input_files({**upload, "buffer": b"dim 2\nZ(a)"})
     expect(page.get_by_role("alert")).to_contain_text("<b>*é*.zh, line 2: wire 'a'")
     chooser.set_input_files({**upload, "buffer": "dim 2\r\nP(a a)\r\n".encode("utf-16")})

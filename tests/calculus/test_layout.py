@@ -91,6 +91,16 @@ def test_a_shuffled_circuit_keeps_its_lines(qudits):
     assert_readable(diagram)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_an_ancilla_gets_a_line_of_its_own(seed):
+    circuit, lines = random_circuit(random.Random(seed), 3, 30)
+    ends = [("X", [circuit.inputs[2]], None), ("X", [circuit.outputs[2]], None)]
+    diagram = Diagram.of(3, circuit.inputs[:2], circuit.outputs[:2], [*circuit.generators, *ends])
+    placed = zip([*lines, 2, 2], layout(diagram).generators, strict=True)
+    assert len({(line, y) for line, (_, y) in placed if line is not None}) == 3
+    assert_readable(diagram)
+
+
 def test_thousands_of_generators_are_placed():
     rng = random.Random(0)
     diagram = shuffled(rng, random_circuit(rng, 5, 700)[0])

@@ -77,7 +77,7 @@ def stated_rules(certificate: Certificate) -> dict[str, Rule]:
 
 
 def _proved(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
-    replay = _Replay(lhs.dim, stated_rules(certificate))
+    replay = Replay(lhs.dim, stated_rules(certificate))
     for number, record in enumerate(form.field(certificate, "equations", list), 1):
         with _within(f"equation {number}"):
             replay.admit(record)
@@ -92,10 +92,10 @@ def _unequal(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
     from ...calculus.semantics import matrix
 
     row, column = form.numbers(certificate.get("entry"), 2)
-    _afford(fuse(lhs), fuse(rhs))
     if not (0 <= row < lhs.dim ** len(lhs.outputs) and 0 <= column < lhs.dim ** len(lhs.inputs)):
         raise Invalid("the matrices have no such entry")
-    left, right = matrix(lhs)[row, column], matrix(rhs)[row, column]
+    _afford(*(sides := [entry_of(fuse(side), row, column) for side in (lhs, rhs)]))
+    left, right = (matrix(side)[0, 0] for side in sides)
     if left == right:
         raise Invalid(f"both matrices have {left} in row {row}, column {column}")
     remark = f"in row {row}, column {column} the left side is {left} and the right side is {right}"
@@ -116,7 +116,7 @@ VERDICTS: dict[str, Callable[[Certificate, Diagram, Diagram], Checked]] = {
 }
 
 
-class _Replay:
+class Replay:
     """The equations admitted so far: instances of rules, and lemmas proved from earlier ones."""
 
     def __init__(self, dim: int, rules: Mapping[str, Rule]) -> None:
@@ -146,11 +146,11 @@ class _Replay:
             self._spend(sum(a.size + b.size for a, b, _ in map(self._cited, steps)))
             for number, step in enumerate(steps, 1):
                 try:
-                    count += self._step(state, step)
+                    count += self.step(state, step)
                 except Invalid as error:
                     raise Invalid(f"step {number} from the {key}: {error.cause}") from None
         pairs = (form.numbers(pair, 2) for pair in form.field(proof, "meet", list))
-        if not ends[0].equals(ends[1], {left: right for left, right in pairs}):
+        if not ends[0].equals(ends[1], {pair[0]: pair[1] for pair in pairs}):
             raise Invalid("the steps from the left and from the right do not meet")
         return min(count, 10**18)
 
@@ -162,7 +162,7 @@ class _Replay:
         lhs, rhs, steps = self.equations[abs(step[0]) - 1]
         return (lhs, rhs, steps) if step[0] > 0 else (rhs, lhs, steps)
 
-    def _step(self, state: State, step: list[Any]) -> int:
+    def step(self, state: State, step: list[Any]) -> int:
         source, target, steps = self._cited(step)
         ports, old, new = map(form.numbers, step[1:4])
         boxes, positions = step[4:] or ([], [])
@@ -210,6 +210,19 @@ def instance(
 
     lhs, rhs = map(fuse, schema.instance(dict(arities)))
     return (filled(lhs), filled(rhs)) if labels else (lhs, rhs)
+
+
+def entry_of(fused: Fused, row: int, column: int) -> Fused:
+    """The diagram of one entry: each wire x is held at its digit k by a sum of w^(t(x - k))."""
+    dim, wires = fused.dim, fused.outputs + fused.inputs
+    if dim * len(wires) > MAX_WORK // 30:
+        raise TooLarge("the diagram has too many wires for one of its entries to be found")
+    index, boxes = row * dim ** len(fused.inputs) + column, []
+    for t, x in enumerate(reversed(wires), fused.variables):
+        index, digit = divmod(index, dim)
+        boxes += [Box((x, t)), *[Box((t,))] * (-digit % dim)]
+    sqrt = fused.sqrt + len(boxes) - 2 * len(wires)
+    return Fused(dim, fused.variables + len(wires), (), (), (*fused.boxes, *boxes), sqrt)
 
 
 def _check_soundness(assumed: list[tuple[Schema, Fused, Fused]]) -> None:

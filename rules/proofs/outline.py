@@ -1,0 +1,150 @@
+"""The outline of a proof: its few large moves, among the very many steps.
+
+A certificate's `outline` marks, for each side, how many steps have been made after each move. The
+checker ignores it. The diagrams between the moves are found by replaying the steps.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...calculus.canonical import canonical_fused, key
+from ...calculus.diagram import Diagram
+from ...calculus.fused import Fused, fuse, unfuse
+from ...calculus.text import parse
+from . import certificate as form
+from .building import Chain, Equation, Named, Proof, assemble, joined
+from .certificate import Certificate
+from .checker import Replay, stated_rules
+from .rewriting import Invalid, State
+from .sums import Sum
+
+# Every move is marked on a diagram with no more variables than this, up to this many marks.
+# Beyond either, a move is marked when a third of the variables have gone since the last mark.
+_SMALL, _MOST_MARKS = 80, 100
+
+
+class Stage(NamedTuple):
+    """A diagram of a proof, and the moves that led to it from the one before."""
+
+    move: str
+    direction: str
+    diagram: Diagram
+
+
+class Trail:
+    """The steps from one side of an equation, with a bounded number of marks."""
+
+    def __init__(self, start: Fused) -> None:
+        self.chain, self.now = Chain(start), Named.plain(start)
+        self.marks: list[tuple[int, str]] = []
+        self.unmarked: Counter[str] = Counter()
+        self.variables, self.moves = start.variables, 0
+
+    def note(self, move: str, variables: int = 0) -> None:
+        """Count a move, after which the diagram has this many variables."""
+        self.unmarked[move] += 1
+        self.moves += 1
+        every = variables <= _SMALL and len(self.marks) < _MOST_MARKS
+        if every or 3 * variables < 2 * self.variables:
+            self.variables = variables
+            self.mark()
+
+    def mark(self) -> None:
+        if len(self.chain.steps) > (self.marks[-1][0] if self.marks else 0):
+            moves = (f"{move} ({n:,})" if n > 1 else move for move, n in self.unmarked.items())
+            self.marks.append((len(self.chain.steps), ", ".join(moves) or "reduce"))
+        self.unmarked.clear()
+
+    def begin(self, frobenius: bool) -> Sum:
+        """The present diagram as a sum, whose moves add to these steps."""
+        before = len(self.chain.steps)
+        total = Sum(self.now, frobenius, True, chain=self.chain)
+        if len(self.chain.steps) > before:
+            self.note("cancel", len(total.at))
+        return total
+
+    def rest(self, total: Sum) -> None:
+        self.mark()
+        self.now = total.named()
+
+    def follow(self, equations: Sequence[Equation]) -> None:
+        for equation in equations:
+            self.now = self.chain.replace_all(self.now, equation)
+            self.note(equation.name, self.now.fused.variables)
+        self.mark()
+
+    def waypoints(self) -> Iterator[tuple[int, Named]]:
+        """The number of steps and the diagram, at the start and at each mark."""
+        start, state, done = self.chain.start, State(self.chain.start), 0
+        for count in [0, *(count for count, _ in self.marks)]:
+            for step in self.chain.steps[done:count]:
+                step.run(state)
+            done = count
+            yield count, Named.now(start, state)
+
+    def cut(self, count: int, now: Named) -> None:
+        del self.chain.steps[count:]
+        self.marks = [mark for mark in self.marks if mark[0] <= count]
+        self.now = now
+
+
+def shorten(left: Trail, right: Trail) -> None:
+    """Stop both at the first diagram that they share, if they are small enough to compare."""
+    if max(left.chain.start.variables, right.chain.start.variables) > 2 * _SMALL:
+        return
+    theirs = {canonical_fused(end[1].fused): end for end in reversed([*right.waypoints()])}
+    pairs = ((end, theirs.get(canonical_fused(end[1].fused))) for end in left.waypoints())
+    here, there = min(((a, b) for a, b in pairs if b), key=lambda pair: pair[0][0] + pair[1][0])
+    left.cut(*here)
+    right.cut(*there)
+
+
+def outlined(lhs: Diagram, rhs: Diagram, left: Trail, right: Trail) -> tuple[Certificate, Proof]:
+    """The certificate, unchecked, of two trails that end alike."""
+    proof = joined(left.chain, right.chain, (left.now, right.now))
+    marks = {side: [*map(list, t.marks)] for side, t in (("left", left), ("right", right))}
+    return assemble(lhs, rhs, proof) | {"outline": marks}, proof
+
+
+def stages(certificate: Certificate) -> list[Stage]:
+    """The diagrams of a proof that holds, from its left side to its right. The first has no move."""
+    dim = form.field(certificate, "dim", int)
+    replay = Replay(dim, stated_rules(certificate))
+    for record in form.field(certificate, "equations", list):
+        replay.admit(record)
+    lhs, rhs = (parse(form.field(certificate, side, str), dim) for side in ("lhs", "rhs"))
+    left, right = (_side(certificate, replay, *pair) for pair in (("left", lhs), ("right", rhs)))
+    moves = [move for move, _ in right[:0:-1]]
+    found = [Stage(move, "forward", diagram) for move, diagram in left]
+    found += (Stage(m, "backward", g) for m, (_, g) in zip(moves, right[-2::-1], strict=True))
+    # A stretch that comes back to where it began is left out.
+    result: list[Stage] = []
+    keys: list[str] = []
+    for stage in found:
+        if (name := key(stage.diagram)) in keys:
+            del result[keys.index(name) + 1 :], keys[keys.index(name) + 1 :]
+        else:
+            result.append(stage)
+            keys.append(name)
+    return result
+
+
+def _side(
+    certificate: Certificate, replay: Replay, side: str, diagram: Diagram
+) -> list[tuple[str, Diagram]]:
+    steps = form.field(form.field(certificate, "proof", dict), side, list)
+    marks = form.field(form.field(certificate, "outline", dict, {}), side, list, [])
+    start = fuse(diagram)
+    found, state, done = [("", diagram), ("fuse", unfuse(start))], State(start), 0
+    for mark in [*marks[: 2 * _MOST_MARKS], [len(steps), "rewrite"]]:
+        match mark:
+            case [int(count), str(move)] if done <= count <= len(steps):
+                for step in steps[done:count]:
+                    replay.step(state, step)
+                if count > done:
+                    found.append((move, unfuse(Named.now(start, state).fused)))
+                done = count
+            case _:
+                raise Invalid("its outline does not fit its steps")
+    return found

@@ -1,0 +1,148 @@
+"""Path-sum reduction: remove the inner variables that a constraint fixes, and solve the rest."""
+
+import heapq
+from collections.abc import Callable, Iterator
+
+from .derived import Legs
+from .sums import Polynomial, Sum
+
+# Told the name of each move, once it is made.
+Observer = Callable[[str], None]
+
+
+def unobserved(move: str) -> None:
+    pass
+
+
+def contract(total: Sum, observe: Observer = unobserved) -> set[int]:
+    """Make the moves that never add a monomial, and return the variables that they touched.
+
+    These alone undo a circuit that is followed by its inverse, from the middle outwards.
+    """
+    seen: set[int] = set()
+    while total.touched:
+        pending, total.touched = sorted(total.touched), set()
+        seen.update(pending)
+        for y in pending:
+            if y in total.at and len(total.at[y]) <= 2 and (move := _contract(total, y)):
+                observe(move)
+    return seen
+
+
+def _contract(total: Sum, y: int) -> str | None:
+    cofactor = total.cofactor(y)
+    if cofactor is None or any(len(legs) != 1 for legs in cofactor):
+        return None
+    if not cofactor:
+        total.remove(y)
+        return "dim"
+    units = sorted(z for (z,), factor in cofactor.items() if total.is_unit(factor))
+    if len(units) == 2 and sum(cofactor.values()) == total.dim:
+        total.merge(y, *units)
+        return "merge"
+    inner = [z for z in units if z not in total.pinned]
+    if not inner:
+        return None
+    total.eliminate(y, min(inner, key=lambda z: len(total.at[z])))
+    return "eliminate"
+
+
+def reduce(total: Sum, observe: Observer = unobserved) -> None:
+    """Eliminate inner variables, cheapest first, until none can go.
+
+    It ends: a move removes an inner variable, or puts earlier wires of the boundary for a later.
+    """
+    queue: list[tuple[int, int]] = []
+    total.touched.update(total.at)
+    while True:
+        for y in sorted(contract(total, observe)):
+            if y not in total.at or (cofactor := total.cofactor(y)) is None:
+                continue
+            if cofactor.keys() == {()} and total.is_unit(cofactor[()]):
+                _vanish(total, y, observe)
+                return
+            if choice := _cheapest(total, cofactor):
+                heapq.heappush(queue, (choice[0], y))
+        if _eliminate_next(total, queue):
+            observe("eliminate")
+        elif _solve_next(total):
+            observe("solve")
+        else:
+            return
+
+
+def solvable(total: Sum, cofactor: Polynomial) -> Iterator[int]:
+    """Each z such that the cofactor is c*z + Q, with c invertible and z not in Q."""
+    entangled = {variable for legs in cofactor if len(legs) > 1 for variable in legs}
+    for legs, factor in cofactor.items():
+        if len(legs) == 1 and legs[0] not in entangled and total.is_unit(factor):
+            yield legs[0]
+
+
+def _cheapest(total: Sum, cofactor: Polynomial) -> tuple[int, int] | None:
+    """The inner variable to solve for, after a bound on the monomials that doing so adds."""
+    total.spend(len(cofactor) // 8)
+    width = len(cofactor) - 1
+
+    def growth(z: int) -> int:
+        return sum(width ** min(legs.count(z), 8) - 1 for legs in total.at[z]) - 2 * width
+
+    choices = [z for z in solvable(total, cofactor) if z not in total.pinned]
+    return min(((growth(z), z) for z in choices), default=None)
+
+
+def _eliminate_next(total: Sum, queue: list[tuple[int, int]]) -> bool:
+    while queue:
+        cost, y = heapq.heappop(queue)
+        cofactor = total.cofactor(y) if y in total.at else None
+        if cofactor and (choice := _cheapest(total, cofactor)):
+            if choice[0] <= cost:
+                total.eliminate(y, choice[1])
+                return True
+            heapq.heappush(queue, (choice[0], y))
+    return False
+
+
+def dependent(total: Sum, cofactor: Polynomial | None) -> int | None:
+    """The pinned variable, if any, that a constraint gives in terms of earlier pinned ones."""
+    variables = {variable for legs in cofactor or () for variable in legs}
+    if not cofactor or not variables or not variables <= total.pinned.keys():
+        return None
+    last = max(variables, key=total.pinned.__getitem__)
+    return last if last in solvable(total, cofactor) else None
+
+
+def _solve_next(total: Sum) -> bool:
+    """Bring the constraints on the boundary one move nearer to their reduced echelon form."""
+    solved = []
+    for y in sorted(total.at):
+        if (z := dependent(total, total.cofactor(y))) is not None:
+            solved.append((total.pinned[z], y, z))
+    total.spend(len(total.at) // 4)
+    values: dict[frozenset[tuple[Legs, int]], int] = {}
+    for _, y, z in sorted(solved):
+        if len(total.at[z]) > 1 or total.terms[min(y, z), max(y, z)] != 1:
+            total.solve(total.monic(y, (z,)), z)
+            return True
+        value = frozenset(term for term in (total.cofactor(y) or {}).items() if term[0] != (z,))
+        if (first := values.setdefault(value, y)) != y:
+            # Two wires with one value: their difference is a constraint that merges them.
+            total.shift(first, {(y,): -1})
+            return True
+    return False
+
+
+def _vanish(total: Sum, y: int, observe: Observer) -> None:
+    """The sum over y is zero. Remove all else, but for labelled boxes and an odd power of sqrt."""
+    before = total.chain.unused, len(total.terms), total.weight
+    y = total.monic(y, ())
+    for position, variable in enumerate(total.boundary):
+        if variable in total.boundary[:position]:
+            total.split(position)
+    total.shift(y, {legs: -copies for legs, copies in sorted(total.terms.items()) if legs != (y,)})
+    for variable in sorted(total.at.keys() - total.pinned.keys() - {y}):
+        total.remove(variable)
+    total.absorb(y, -total.weight - total.weight % 2)
+    total.touched.clear()
+    if before != (total.chain.unused, len(total.terms), total.weight):
+        observe("zero")

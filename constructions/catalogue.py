@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..calculus.diagram import Diagram
+from ..calculus.errors import InputError, quoted
 from . import gadgets, reversible, successor
 from .circuit import ARITY, Circuit, Gate, gate_diagram
 from .gate_set import lowered
@@ -53,3 +54,11 @@ CATALOGUE = (
     _circuit("q0-circuit", "Q[0] from |0>-controlled X and H", _from_gate_set("Q")),
     _circuit("metaplectic", "diag(1, 1, -1) from |0>-controlled X and H (d = 3)", metaplectic),
 )
+
+
+def construction(name: str) -> Construction:
+    for entry in CATALOGUE:
+        if entry.name == name.lower():
+            return entry
+    names = ", ".join(entry.name for entry in CATALOGUE)
+    raise InputError(f"there is no construction {quoted(name)}: choose among {names}")

@@ -12,7 +12,7 @@ from .polynomials import (
     Arithmetic,
     Expression,
     check_wires,
-    in_order,
+    inputs_of,
     joined,
     minus,
     number,
@@ -92,8 +92,7 @@ def pseudobinary(
     The inputs default to the variables that are no outputs, sorted.
     """
     polynomial_of(formula, dim)
-    if inputs is None:
-        inputs = in_order([name for name in formula.variables if name not in outputs])
+    inputs = inputs_of(formula, outputs) if inputs is None else inputs
     names, label = [*inputs, *outputs], canonical_label(r, dim)
     check_wires(formula, names)
     builder = Builder(dim)

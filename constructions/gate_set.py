@@ -7,7 +7,7 @@ from ..calculus.errors import TooLarge
 from .circuit import Circuit, Gate, inverse
 from .dimensions import need_odd
 
-MAX_GATES = 5_000_000
+MAX_GATES = 1_000_000
 
 
 def when(control: int, level: int, target: int, step: int = 1) -> Gate:
@@ -29,14 +29,18 @@ def lowered(circuit: Circuit) -> Circuit:
     runs: list[Gate] = []
     # How far each qudit has been shifted from its true value. X gates commute with every target,
     # so they wait until a control or an H needs them.
-    offset = [0] * zero
+    offset, count = [0] * zero, 0
 
     def emit(name: str, qudits: tuple[int, ...], power: int) -> None:
+        nonlocal count
         if runs and runs[-1][:2] == (name, qudits):
+            count -= runs[-1].power
             power += runs.pop().power
         gate = Gate(name, qudits)
         if power := power % gate.order(dim):
             runs.append(gate._replace(power=power))
+        if (count := count + power) > MAX_GATES:
+            raise TooLarge(f"the circuit would have more than the limit of {MAX_GATES:,} gates")
 
     def settle(qudit: int, wanted: int) -> None:
         emit("C0X", (zero, qudit), wanted - offset[qudit])
@@ -51,8 +55,6 @@ def lowered(circuit: Circuit) -> Circuit:
                 emit(name, qudits, power)
     for qudit in range(zero):
         settle(qudit, 0)
-    if sum(run.power for run in runs) > MAX_GATES:
-        raise TooLarge(f"the circuit would have more than the limit of {MAX_GATES:,} gates")
     gates = tuple(gate for run in runs for gate in [run._replace(power=1)] * run.power)
     return replace(circuit, qudits=zero + any(zero in run.qudits for run in runs), gates=gates)
 

@@ -202,13 +202,14 @@ def polynomial_diagram(
     need_prime(dim, "the diagram of a polynomial")
     if polynomial.is_formula:
         raise InputError("this is a formula, where a polynomial was expected")
-    inputs = in_order(polynomial.variables) if inputs is None else inputs
+    inputs = inputs_of(polynomial) if inputs is None else inputs
     check_wires(polynomial, inputs)
     builder = Builder(dim)
     xs = builder.variables(len(inputs))
     return builder.diagram(xs, [Arithmetic(builder, inputs, xs).value(polynomial)])
 
 
-def in_order(names: Sequence[str]) -> list[str]:
-    """Sorted, with x2 before x10."""
+def inputs_of(expression: Expression, outputs: Sequence[str] = ()) -> list[str]:
+    """The variables that are no outputs, sorted with x2 before x10."""
+    names = [name for name in expression.variables if name not in outputs]
     return sorted(names, key=lambda name: (name.rstrip("0123456789"), len(name), name))

@@ -1,6 +1,7 @@
-"""Reading the JSON files that ask for a matrix or a permutation."""
+"""Reading what users ask for: a matrix or a permutation in JSON, or a string of digits."""
 
 import json
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +11,8 @@ from ..calculus.matrix import Matrix
 from ..calculus.numbers import Number
 from .universality import check_matrix
 
-MAX_JSON_LENGTH = 2**23
+MAX_JSON_LENGTH = 8_000_000
+MAX_COEFFICIENTS = 20_000_000
 
 
 class _Numeral(str):
@@ -56,9 +58,13 @@ def read_matrix(text: str, dim: int) -> Matrix:
             cause = error.cause.removeprefix("label ")
             raise type(error)(f"row {row}, column {column}: {cause}") from None
 
-    return Matrix.of(
-        dim, [[entry(x, j, k) for k, x in enumerate(row, 1)] for j, row in enumerate(rows, 1)]
-    )
+    exact = [[entry(x, j, k) for k, x in enumerate(row, 1)] for j, row in enumerate(rows, 1)]
+    terms = len({term for row in exact for x in row for term in x.terms})
+    if terms * len(rows) * len(rows[0]) > MAX_COEFFICIENTS:
+        raise TooLarge(
+            f"the entries times their {terms:,} terms pass the limit of {MAX_COEFFICIENTS:,}"
+        )
+    return Matrix.of(dim, exact)
 
 
 def read_permutation(text: str) -> list[int]:
@@ -72,3 +78,12 @@ def read_permutation(text: str) -> list[int]:
             raise InputError(f"the image of {x}{shown} is not a whole number in the range")
         images.append(int(value))
     return images
+
+
+def read_digits(text: str, dim: int) -> list[int]:
+    """A string such as 0,1,2. Up to d = 10 the commas may be left out."""
+    digits = text.replace(",", " ").split()
+    digits = list(digits[0]) if len(digits) == 1 and dim <= 10 else digits
+    if not all(re.fullmatch("[0-9]{1,4}", digit) for digit in digits):
+        raise InputError(f"{quoted(text)} is not a string of digits, such as 0,1,2")
+    return list(map(int, digits))

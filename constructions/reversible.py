@@ -34,13 +34,13 @@ def controlled_x(dim: int, controls: int) -> Circuit:
 
     The data are the n controls, the target, and n - 2 borrowed qudits, which may hold anything.
     """
-    data = _data(controls)
+    data = _data(dim, controls)
     return _circuit(dim, data, _controlled_x(dim, controls, controls, data))
 
 
 def controlled_x01(dim: int, controls: int) -> Circuit:
     """X01 where all controls are 0, in O(n) gates. The data are as for `controlled_x`."""
-    data, target = _data(controls), controls
+    data, target = _data(dim, controls), controls
     if controls == 2:
         # X01^c changes whenever c drops by 1, unless c = 0: d - 1 is even too.
         parity = [g for c in range(1, dim, 2) for g in swap_where(dim, [(1, c)], 2, (0, 1), data)]
@@ -54,6 +54,7 @@ def controlled_x01(dim: int, controls: int) -> Circuit:
 
 def two_cycle(dim: int, a: Sequence[int], b: Sequence[int]) -> Circuit:
     """Exchange two strings of digits, in O(n) gates."""
+    need_odd_dim(dim)
     if len(a) != len(b) or not all(0 <= digit < dim for digit in (*a, *b)):
         raise InputError(f"a 2-cycle takes two strings of one length, with digits in 0..{dim - 1}")
     return _circuit(dim, len(a), _two_cycle(dim, a, b))
@@ -89,8 +90,12 @@ def counting_bound(dim: int, n: int, ancillas: int) -> float:
     return lgamma(dim**n + 1) / log(qudits * (qudits - 1) + 1)
 
 
-def _checked(dim: int, images: Sequence[int]) -> int:
+def need_odd_dim(dim: int) -> None:
     need_odd(dim, "reversible logic from |0>-controlled X gates")
+
+
+def _checked(dim: int, images: Sequence[int]) -> int:
+    need_odd_dim(dim)
     count = len(images)
     n = round(log(max(count, 1), dim))
     if dim**n != count:
@@ -107,12 +112,15 @@ def _checked(dim: int, images: Sequence[int]) -> int:
 
 
 def _circuit(dim: int, data: int, gates: list[Gate]) -> Circuit:
-    need_odd(dim, "reversible logic from |0>-controlled X gates")
+    need_odd_dim(dim)
     qudits = max([data, *(1 + q for gate in gates for q in gate.qudits)])
     return lowered(Circuit.of(dim, qudits, gates, range(data), range(data)))
 
 
-def _data(controls: int) -> int:
+def _data(dim: int, controls: int) -> int:
+    need_odd_dim(dim)
+    if controls * dim**2 > MAX_WORK // 4:
+        raise TooLarge(f"n d^2 = {controls * dim**2:,} is past the limit of {MAX_WORK // 4:,}")
     if controls < 0:
         raise InputError(f"the number of controls cannot be negative, as {controls} is")
     return controls + 1 + max(0, controls - 2)

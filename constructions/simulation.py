@@ -23,7 +23,7 @@ def truth_table(circuit: Circuit) -> list[int | None]:
             digits[target] = (digits[target] + power % dim * step) % dim
         else:
             raise InputError(f"a circuit with the gate {name} has no truth table")
-    failed = np.delete(digits, list(circuit.outputs), axis=0).any(axis=0)
+    failed = np.delete(digits, list(circuit.outputs), axis=0).sum(axis=0)
     images = [0] * dim**n
     for qudit in circuit.outputs:
         images = [x * dim + digit for x, digit in zip(images, digits[qudit].tolist(), strict=True)]

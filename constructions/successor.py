@@ -11,7 +11,7 @@ from .dimensions import need_prime
 from .formulas import pseudobinary
 from .syntax import parse_expression
 
-MAX_SUCCESSOR_DIM = 101
+MAX_SUCCESSOR_DIM = 100
 
 # A recipe starts from the label 1. A step is one of these, or a number k: multiply by w^k.
 Step = int | str
@@ -40,7 +40,7 @@ def successor(dim: int) -> Diagram:
     """S, whose rows are those of Pascal's triangle, so that S H(a) = H(a + 1)."""
     need_prime(dim, "the successor gadget")
     if dim > MAX_SUCCESSOR_DIM:
-        raise TooLarge(f"the successor gadget has a limit of d = {MAX_SUCCESSOR_DIM}")
+        raise TooLarge(f"the successor gadget is limited to d <= {MAX_SUCCESSOR_DIM}")
     builder, rows = Builder(dim), []
     for j in range(dim):
         row = [builder.constant(0)]
@@ -103,12 +103,13 @@ def coefficients(r: Number, dim: int) -> list[int]:
 
 def check_size(labels: list[Number], dim: int) -> None:
     """Refuse, before any work, what is sure to pass the limit on generators."""
-    gadgets = sum(_cost(_recipe(r, dim), dim) for r in labels if r)
-    if gadgets and gadgets * len(successor(dim).generators) > MAX_GENERATORS:
-        raise TooLarge(
-            f"the phase-free diagram takes {gadgets:,} successor gadgets, "
-            f"past the limit of {MAX_GENERATORS:,} generators"
-        )
+    gadgets = 0
+    for r in filter(None, labels):
+        gadgets += _cost(_recipe(r, dim), dim)
+        if gadgets and gadgets * len(successor(dim).generators) > MAX_GENERATORS:
+            raise TooLarge(
+                f"with no label, the diagram would pass the limit of {MAX_GENERATORS:,} generators"
+            )
 
 
 def _recipe(r: Number, dim: int) -> list[Step]:
@@ -124,10 +125,11 @@ def _horner(naturals: list[int]) -> list[Step]:
     """Horner's rule in base 2. To add w^k, turn the label by w^-k, add 1, and turn it back."""
     steps: list[Step] = []
     turned = None
-    for bit in reversed(range(max(naturals).bit_length())):
+    length = max(naturals).bit_length()
+    for bits in zip(*(f"{a:0{length}b}" for a in naturals), strict=True):
         steps += [] if turned is None else [_DOUBLE]
-        for k, a in enumerate(naturals):
-            if a >> bit & 1:
+        for k, bit in enumerate(bits):
+            if bit == "1":
                 steps += [] if turned is None else [turned - k, _ADD_ONE]
                 turned = k
     return [*steps, turned or 0]

@@ -76,13 +76,9 @@ def _content(values: list[Number], dim: int) -> int:
 
 
 def _valuation(c: Fraction, p: int) -> int:
-    def times(n: int, q: int) -> int:
-        if n % q:
-            return 0
-        k = 2 * times(n // q, q * q) + 1
-        return k + (n // q**k % q == 0)
+    from sympy import multiplicity
 
-    return times(c.numerator, p) - times(c.denominator, p)
+    return int(multiplicity(p, c.numerator)) - int(multiplicity(p, c.denominator))
 
 
 def _schur_product(matrix: Matrix, places: _Places, phase_free: bool, sqrt: int) -> Diagram:

@@ -7,6 +7,7 @@ definitions of X and P hold in every model, at all arities.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import Any
 
 from .algebra import coefficients
@@ -18,6 +19,9 @@ from .numbers import Number
 from .rings import Character, Ring
 
 MAX_COUNTING_ORDER = 12
+
+# The two signs share their sums, as do all powers of `sqrt`.
+_sum = lru_cache(maxsize=256)(character_sum)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,8 @@ class RingModel:
         power = fused.sqrt - len(fused.boxes)
         sign = self.sign if power % 2 else 1
         if self.ring.size == 1:
-            return _scalar(Number(sign))
-        terms, array, scale = character_sum(fused, self.ring, self.character, work)
+            return _root(0 if sign > 0 else 1, 2)
+        terms, array, scale = _sum(replace(fused, sqrt=0), self.ring, self.character, work)
         shape = len(fused.inputs), len(fused.outputs)
         return Matrix(self.ring.size, *shape, terms, sign * array, power, scale)
 
@@ -96,7 +100,7 @@ class CountingModel:
         turns = fused.sqrt * (self.box + 2 * self.leg)
         for box in fused.boxes:
             turns += self.box + len(box.legs) * self.leg if box.legs else self.legless
-        return _scalar(Number.root(turns % self.order, self.order))
+        return _root(turns % self.order, self.order)
 
     def to_json(self) -> dict[str, Any]:
         weights = {"box": self.box, "leg": self.leg, "legless": self.legless}
@@ -157,6 +161,8 @@ def _need_phase_free(fused: Fused) -> None:
         raise InputError("a labelled H-box has no meaning in a model")
 
 
-def _scalar(number: Number) -> Matrix:
-    terms, array, _ = coefficients([number])
+@cache
+def _root(turns: int, order: int) -> Matrix:
+    """The value of a diagram where wires have one value. Its `dim` is of no account."""
+    terms, array, _ = coefficients([Number.root(turns, order)])
     return Matrix(2, 0, 0, terms, array)

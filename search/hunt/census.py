@@ -1,6 +1,6 @@
 """The census: every small phase-free fused diagram, once each."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...calculus.canonical import canonical_fused
@@ -25,31 +25,27 @@ def check_bounds(dim: int, wires: int, size: int) -> None:
         )
 
 
-def census(
-    dim: int, wires: int, size: int, progress: Callable[[int], None] = lambda size: None
-) -> list[Fused]:
-    """The diagrams with this many outputs and up to this size, smallest first.
+def census(dim: int, wires: int, size: int) -> Iterator[list[Fused]]:
+    """The diagrams with this many outputs, for each size from 0 up to this one.
 
     They have no `sqrt`, and no inner spider that is wired to nothing.
 
-    >>> len(census(3, 1, 6))
+    >>> sum(map(len, census(3, 1, 6)))
     176
     """
     check_bounds(dim, wires, size)
     level = [Fused(dim, len(set(outputs)), (), outputs) for outputs in _partitions(wires)]
-    found = list(level)
+    yield level
     for reached in range(1, size + 1):
         before = len(level)
         level = sorted({canonical_fused(g) for fused in level for g in _grown(fused)}, key=_rank)
-        found += level
         forecast = len(level) * (len(level) / before) ** min(size - reached, 50)
         if len(level) > _FORECAST_FROM and forecast > MAX_DIAGRAMS:
             raise TooLarge(
                 f"the census of size {size} would pass the limit of {MAX_DIAGRAMS:,} diagrams: "
-                f"it has {len(found):,} up to size {reached}"
+                f"size {reached} alone has {len(level):,}"
             )
-        progress(reached)
-    return found
+        yield level
 
 
 def _partitions(wires: int) -> list[tuple[int, ...]]:

@@ -1,0 +1,166 @@
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .common import json_option, report, rules_option
+
+if TYPE_CHECKING:
+    from ...db.hunts import Equation
+    from ...search.hunt.findings import Findings
+    from ...search.hunt.quest import Theory
+
+_HEADINGS = {
+    "underivable": "The smallest counterexamples: true, but underivable",
+    "open": "The smallest open equations",
+}
+
+
+def theory_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option(
+            "--budget",
+            type=click.IntRange(0),
+            help="The work that a search may spend on one diagram.  [default: 100000]",
+        ),
+        click.option(
+            "--model",
+            "models",
+            multiple=True,
+            metavar="FILE.json",
+            help="A ring of your own, as tables. May be repeated.",
+        ),
+        click.option(
+            "--elements",
+            type=int,
+            help="The largest ring to generate.  [default: d^4 up to d = 3, then d^2]",
+        ),
+        click.option("--proofs", metavar="DIR", help="Write each certificate into this folder."),
+        rules_option("paper"),
+        click.option("-d", "--dim", type=int, required=True, help="The dimension."),
+    ):
+        command = option(command)
+    return command
+
+
+def read_theory(
+    dim: int, rules: str, elements: int | None, models: tuple[str, ...], budget: int | None
+) -> "Theory":
+    from ...search.hunt.quest import BUDGET, Theory
+    from ...search.hunt.separation import read_models
+
+    own = [model for file in models for model in read_models(file)]
+    return Theory.of(dim, rules, elements, own, BUDGET if budget is None else budget)
+
+
+@contextmanager
+def _stages() -> Iterator[Callable[[str, int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda stage, done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda stage, n, total: bar.update(task, description=stage, completed=n, total=total)
+
+
+def show(findings: "Findings", as_json: bool, stored: bool, notes: tuple[str, ...] = ()) -> None:
+    from ...search.hunt.adoption import equation_text
+
+    quest, totals = findings.quest, findings.totals
+
+    def listed(equation: "Equation") -> dict[str, Any]:
+        keys = ("lhs", "rhs", "model", "name", "size", "remark", "besides")
+        follows = {"follows": findings.follows.get(equation.name)}
+        return {key: getattr(equation, key) for key in keys} | follows
+
+    facts = totals._asdict() | {
+        "counterexamples": list(map(listed, findings.equations("underivable"))),
+        "open_equations": list(map(listed, findings.equations("open"))),
+        "by_size": [{"size": size} | row._asdict() for size, row in findings.by_size.items()],
+        "hunt": quest.id if stored else None,
+        "finished": findings.finished,
+        "resumed": findings.resumed,
+        "rules": [name for name, _ in quest.theory.rules],
+        "notes": list(notes),
+    }
+    row = "{:>5} {:>9} {:>8} {:>8} {:>12} {:>6}".format
+    lines = [
+        f"{f'Hunt {quest.id}' if stored else 'A hunt'}{' (unfinished)' * (not findings.finished)}: "
+        f"d = {quest.theory.dim}, {quest.wires} wire{'s' * (quest.wires != 1)}, "
+        f"size up to {quest.size}.",
+        f"Rules: {', '.join(facts['rules'])}.",
+        "The shipped rules are reconstructed from the paper's prose.",
+        *notes,
+        "",
+        row("size", *totals._fields),
+        *(row(size, *map("{:,}".format, counts)) for size, counts in findings.by_size.items()),
+        row("all", *map("{:,}".format, totals)),
+    ]
+    for verdict, heading in _HEADINGS.items():
+        every = findings.equations(verdict)
+        lines += ["", f"{heading}."] * bool(every)
+        for equation in findings.smallest(verdict):
+            lines.append(f"  {equation.name:<7} {equation_text(equation)}")
+            lines += [f"{'':10}Model: {equation.model}."] * bool(equation.model)
+            lines.append(f"{'':10}{equation.remark[0].upper()}{equation.remark[1:]}.")
+            besides = f"{'':10}Both sides are zero. This one is posed besides those in the table."
+            lines += [besides] * equation.besides
+        answers = [findings.follows.get(equation.name) for equation in every]
+        if follow := answers.count(True):
+            lines.append(f"  {follow:,} more {'follow' if follow > 1 else 'follows'} from these.")
+        if rest := answers.count(None):
+            lines.append(f"  {rest:,} not compared with smaller ones: --json lists all.")
+    if stored and findings.follows:
+        lines += ["", f"To adopt the counterexamples: zhx hunts adopt {quest.id} --out found.zhr"]
+    report(as_json, facts, "\n".join(lines))
+
+
+@click.command(epilog="Example: zhx hunt -d 5 --wires 1 --size 6 --proofs certificates")
+@theory_options
+@click.option("--wires", type=int, required=True, help="The number of outputs.")
+@click.option("--size", type=int, required=True, help="The most H-boxes plus their legs.")
+@click.option("--adopt", metavar="FILE.zhr", help="Add the smallest counterexamples to this file.")
+@click.option("--jobs", type=click.IntRange(1, 512), help="Processes.  [default: all cores]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--no-store", is_flag=True, help="Use no database. The hunt cannot be resumed then.")
+@json_option
+def command(
+    wires: int,
+    size: int,
+    proofs: str | None,
+    adopt: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    no_store: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Look for true equations that the rules do not derive.
+
+    The same command again goes on from where it stopped.
+    """
+    from ...calculus.errors import ZhxError
+    from ...db.store import Store
+    from ...search.hunt import adoption
+    from ...search.hunt.hunting import hunt
+    from ...search.hunt.quest import Quest
+
+    quest = Quest(read_theory(**options), wires, size)
+    notes = tuple(f"{sentence}." for sentence in quest.theory.unusable())
+    try:
+        with nullcontext() if no_store else Store() as store, _stages() as progress:
+            where = {"jobs": jobs, "scheduler": scheduler, "proofs": proofs}
+            findings = hunt(quest, store, progress=progress, **where)
+    except KeyboardInterrupt:
+        raise ZhxError("interrupted" + "; the same command resumes it" * (not no_store)) from None
+    if adopt and (chosen := findings.smallest("underivable")):
+        notes += (f"Adopted in {adopt}: {', '.join(adoption.adopt(chosen, adopt))}.",)
+    elif adopt:
+        notes += (f"There is no counterexample to adopt, so {adopt} is not written.",)
+    show(findings, as_json, not no_store, notes)

@@ -1,0 +1,92 @@
+"""What a hunt found: its totals, its table by size, and the equations that it did not prove."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...calculus.matrix import Matrix
+from ...calculus.models import Model, model_from_json
+from ...calculus.semantics import matrix
+from ...calculus.text import parse
+from ...db.hunts import Equation, MatrixClass, get_hunt, stored_classes
+from ...db.store import Store
+from ...rules.proofs.certificate import loads
+from ...rules.underivable import Difference, difference
+from .quest import Quest
+
+
+class Counts(NamedTuple):
+    """diagrams - classes = proved + underivable + open, in all and at each size."""
+
+    diagrams: int
+    classes: int
+    proved: int
+    underivable: int
+    open: int
+
+
+@dataclass
+class Findings:
+    """It covers the classes that are settled, which is all of them once it is `finished`."""
+
+    quest: Quest
+    finished: bool = False
+    resumed: int = 0
+    """How many classes had been settled before this command."""
+    follows: dict[str, bool] = field(default_factory=dict)
+    """For the unproved equations that were looked at, by name: do smaller ones imply them?"""
+    _unproved: list[Equation] = field(default_factory=list, repr=False)
+    _counts: Counter[tuple[int, str]] = field(default_factory=Counter, repr=False)
+
+    def add(self, classes: Iterable[MatrixClass]) -> None:
+        for found in classes:
+            self._counts.update((size, "diagrams") for size in found.sizes)
+            self._counts[found.sizes[0], "classes"] += 1
+            self._counts.update((e.size, e.verdict) for e in found.equations if not e.besides)
+            self._unproved += (e for e in found.equations if e.verdict != "proved")
+
+    @property
+    def by_size(self) -> dict[int, Counts]:
+        """A class counts at the size of its smallest diagram, an equation at its larger side's."""
+        return {
+            size: Counts(*(self._counts[size, column] for column in Counts._fields))
+            for size in range(self.quest.size + 1)
+        }
+
+    @property
+    def totals(self) -> Counts:
+        return Counts(*map(sum, zip(*self.by_size.values(), strict=True)))
+
+    def equations(self, verdict: str) -> list[Equation]:
+        """All that are `underivable`, or all that are `open`, smallest first."""
+        chosen = (equation for equation in self._unproved if equation.verdict == verdict)
+        return sorted(chosen, key=lambda e: (e.size, e.matrix_class, e.position))
+
+    def smallest(self, verdict: str) -> list[Equation]:
+        """The first of those, without the ones that were proved from smaller ones."""
+        return [e for e in self.equations(verdict) if self.follows.get(e.name) is False]
+
+
+def stored_findings(store: Store, hunt_id: str) -> Findings:
+    hunt = get_hunt(store, hunt_id)
+    finished = hunt.finished and hunt.follows is not None
+    findings = Findings(Quest.from_json(hunt.settings), finished, hunt.settled, hunt.follows or {})
+    findings.add(stored_classes(store, hunt_id))
+    return findings
+
+
+class Evidence(NamedTuple):
+    """The matrix that both sides have; for a counterexample also the model, and where they part."""
+
+    matrix: Matrix
+    model: Model | None
+    difference: Difference | None
+
+
+def evidence(equation: Equation) -> Evidence:
+    lhs, rhs = parse(equation.lhs), parse(equation.rhs)
+    if equation.verdict != "underivable":
+        return Evidence(matrix(lhs), None, None)
+    model = model_from_json(loads(equation.certificate or "")["model"])
+    return Evidence(matrix(lhs), model, difference(model, lhs, rhs))

@@ -1,0 +1,144 @@
+"""A whole hunt: the census, its classes, and the verdicts, stored as they come."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from ...calculus.errors import InputError
+from ...calculus.files import write_file
+from ...calculus.fused import Fused
+from ...db.hunts import MatrixClass, add_classes, open_hunt, set_follows, stored_classes
+from ...db.store import Store
+from .adoption import implied
+from .census import census
+from .findings import Findings
+from .quest import Quest
+from .settling import Task, digests, settle_all
+from .workers import Cancelled, Map, cores, workers
+
+Progress = Callable[[str, int, int], None]
+"""Told the stage, and how much of it is done out of how much."""
+
+# Below this, starting other processes takes longer than the hunt.
+_FEW_DIAGRAMS = 300
+_MATRICES_PER_TASK, _DIAGRAMS_PER_TASK = 500, 20
+_STORE_SECONDS = 1.0
+
+
+def hunt(
+    quest: Quest,
+    store: Store | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    proofs: str | Path | None = None,
+    progress: Progress = lambda stage, done, total: None,
+    cancelled: Cancelled = lambda: False,
+) -> Findings:
+    """Settle every class of a census. With a store, go on from where the same quest stopped.
+
+    `proofs` is a folder for the certificates. If `cancelled`, the findings are not `finished`.
+
+    >>> from zhx.search.hunt.quest import Theory
+    >>> hunt(Quest(Theory.of(3, "paper"), wires=0, size=4)).totals
+    Counts(diagrams=15, classes=9, proved=6, underivable=0, open=0)
+    """
+    theory, findings = quest.theory, Findings(quest)
+    folder = None if proofs is None else _folder(proofs)
+    diagrams: list[Fused] = []
+    for size, level in enumerate(census(theory.dim, quest.wires, quest.size)):
+        diagrams += level
+        progress("Listing diagrams", size, quest.size)
+        if cancelled():
+            return findings
+    jobs = jobs or (cores() if len(diagrams) > _FEW_DIAGRAMS else 1)
+
+    with workers(jobs, scheduler, cancelled) as run:
+        classes = _classes(diagrams, run, progress)
+        if cancelled():
+            return findings
+        waiting, follows = dict(enumerate(classes)), None
+
+        def take(settled: Iterable[MatrixClass]) -> None:
+            for found in settled:
+                del waiting[found.number]
+                findings.add([found])
+                for equation in found.equations if folder else ():
+                    if folder and (text := equation.certificate):
+                        write_file(folder / f"{equation.verdict}-{equation.name}.json", text)
+
+        if store:
+            facts = {"dim": theory.dim, "wires": quest.wires, "size": quest.size}
+            facts |= {"diagrams": len(diagrams), "classes": len(classes)}
+            names = {"rules": [name for name, _ in theory.rules]}
+            follows = open_hunt(store, quest.id, facts | names, asdict(quest)).follows
+            take(stored_classes(store, quest.id, proofs=bool(folder)))
+            findings.resumed = len(classes) - len(waiting)
+
+        progress("Settling classes", findings.totals.diagrams, len(diagrams))
+        tasks = list(_tasks(quest, waiting, keep=bool(store or folder)))
+        for batch in _batches(run(settle_all, tasks)):
+            if store:
+                add_classes(store, quest.id, batch)
+            take(batch)
+            progress("Settling classes", findings.totals.diagrams, len(diagrams))
+
+    if not waiting and follows is None:
+        follows = {}
+        for done, verdict in enumerate(("underivable", "open")):
+            progress("Choosing the smallest", done, 2)
+            follows |= implied(theory, findings.equations(verdict), cancelled)
+        if cancelled():
+            return findings
+        if store:
+            set_follows(store, quest.id, follows)
+    findings.finished, findings.follows = not waiting, follows or {}
+    return findings
+
+
+def _folder(path: str | Path) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder ({error.strerror})", str(path)) from None
+    return Path(path)
+
+
+def _classes(diagrams: list[Fused], run: Map, progress: Progress) -> list[list[Fused]]:
+    """In the order of their first diagrams, whatever the order in which workers answer."""
+    starts = range(0, len(diagrams), _MATRICES_PER_TASK)
+    named: dict[int, list[str]] = {}
+    for start, names in run(digests, ((k, diagrams[k : k + _MATRICES_PER_TASK]) for k in starts)):
+        named[start] = names
+        progress("Comparing matrices", sum(map(len, named.values())), len(diagrams))
+    classes: dict[str, list[Fused]] = {}
+    for start, names in sorted(named.items()):
+        for place, name in enumerate(names, start):
+            classes.setdefault(name, []).append(diagrams[place])
+    return list(classes.values())
+
+
+def _tasks(quest: Quest, classes: dict[int, list[Fused]], keep: bool) -> Iterator[Task]:
+    """The largest classes first, so that none is left to run alone at the end."""
+    bundle: list[tuple[int, list[Fused]]] = []
+    for item in sorted(classes.items(), key=lambda item: -len(item[1])):
+        bundle.append(item)
+        if sum(len(members) for _, members in bundle) >= _DIAGRAMS_PER_TASK:
+            yield Task(quest.theory, bundle, keep)
+            bundle = []
+    if bundle:
+        yield Task(quest.theory, bundle, keep)
+
+
+def _batches(results: Iterable[list[MatrixClass]]) -> Iterator[list[MatrixClass]]:
+    """Quick results are gathered for a moment, to share a transaction."""
+    batch: list[MatrixClass] = []
+    due = 0.0
+    for classes in results:
+        batch += classes
+        if time.monotonic() > due:
+            yield batch
+            batch, due = [], time.monotonic() + _STORE_SECONDS
+    if batch:
+        yield batch

@@ -1,0 +1,106 @@
+"""What a hunt is asked: plain values, which go to workers and into the database as they are."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from ...calculus.errors import InputError, ZhxError
+from ...calculus.models import Model, model_from_json
+from ...calculus.rings import MAX_ELEMENTS
+from ...rules.holding import rules_hold
+from ...rules.library import select
+from ...rules.proofs.moves import Moves
+from ...rules.shipped import is_shipped, shipped
+from ...rules.syntax import Rule, parse_rules
+from .catalogue import default_elements
+from .census import check_bounds
+from .separation import Models
+
+BUDGET = 100_000
+
+
+class Tools(NamedTuple):
+    moves: Moves
+    models: Models
+    budget: int
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Rules at one dimension, and how far proofs and models are sought."""
+
+    dim: int
+    rules: tuple[tuple[str, str], ...]
+    """Each rule's name, with its text unless it is shipped."""
+    elements: int
+    models: tuple[str, ...]
+    budget: int
+    release: str
+
+    @staticmethod
+    def of(
+        dim: int,
+        rules: str | Iterable[str | Rule] = "paper",
+        elements: int | None = None,
+        models: Iterable[Model] = (),
+        budget: int = BUDGET,
+    ) -> "Theory":
+        """`elements` bounds the rings that are generated, and `models` are tried before them."""
+        check_bounds(dim, 0, 0)
+        elements = default_elements(dim) if elements is None else elements
+        if not 1 <= elements <= MAX_ELEMENTS:
+            raise InputError(f"rings have from 1 to {MAX_ELEMENTS} elements, not {elements}")
+        if budget < 0:
+            raise InputError("the budget cannot be negative")
+        chosen = sorted((schema.rule for schema in select(rules, dim)), key=lambda r: r.name)
+        named = tuple((r.name, "" if is_shipped(r) else r.standalone) for r in chosen)
+        own = tuple(json.dumps(model.to_json()) for model in models)
+        return Theory(dim, named, elements, own, budget, version("zh-explorer"))
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "Theory":
+        lists = {"rules": tuple(map(tuple, data["rules"])), "models": tuple(data["models"])}
+        return Theory(**data | lists)
+
+    @property
+    def parsed(self) -> list[Rule]:
+        return [parse_rules(text)[0] if text else shipped()[name] for name, text in self.rules]
+
+    def unusable(self) -> list[str]:
+        """A sentence for each of the user's models in which the rules do not hold."""
+        models = tools(self).models
+        faults = ((m, rules_hold(m, models.schemas, self.dim).fault) for m in models.own)
+        return [f"{model.name} is not used: {fault}" for model, fault in faults if fault]
+
+
+@dataclass(frozen=True)
+class Quest:
+    """A theory and a census. Equal quests are one hunt, which is how it comes to be resumed."""
+
+    theory: Theory
+    wires: int
+    size: int
+
+    def __post_init__(self) -> None:
+        check_bounds(self.theory.dim, self.wires, self.size)
+
+    @property
+    def id(self) -> str:
+        return "h" + hashlib.sha256(json.dumps(asdict(self)).encode()).hexdigest()[:10]
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "Quest":
+        return Quest(Theory.from_json(data["theory"]), data["wires"], data["size"])
+
+
+@lru_cache(maxsize=16)
+def tools(theory: Theory) -> Tools:
+    if theory.release != (here := version("zh-explorer")):
+        raise ZhxError(f"the hunt was begun with zhx {theory.release}, but this is zhx {here}")
+    schemas = select(theory.parsed, theory.dim)
+    own = [model_from_json(json.loads(text)) for text in theory.models]
+    return Tools(Moves(schemas), Models(schemas, theory.dim, theory.elements, own), theory.budget)

@@ -97,8 +97,7 @@ def _qelib(base: str, controls: int, use: Use) -> Iterator[Operation]:
         use.notify(_OPEN_PHASE)
     angles = [] if base == "id" else [x.half_turns(use.notify) for x in use.parameters]
     on = tuple((qubit, 1) for qubit in use.qudits[:controls]) + use.controls
-    for _ in range(use.power):
-        yield from qubit_gate(base, use.qudits[controls:], on, angles)
+    return qubit_gate(base, use.qudits[controls:], on, angles)
 
 
 def qubit_builtin(base: str, controls: int = 0, parameters: int = 0) -> Builtin:
@@ -210,21 +209,25 @@ DITQASM = {
 }
 
 
-def _dizx_s(sign: int, use: Use) -> Iterator[Operation]:
-    use.notify("DiZX gives its gates no matrices: h is the Fourier gate, and s is w^(j(j-1)/2)")
-    return _s(-1, sign, use)
+def _dizx(name: str, sign: int, use: Use) -> Iterator[Operation]:
+    """DiZX has no matrices. Under these, its rules for Paulis and its sample identity hold."""
+    if name == "H":
+        use.notify("took h for w^(-jk)/sqrt d, the inverse Fourier gate, as DiZX's Pauli rules do")
+        return _clifford(name, -sign, use)
+    if name == "S":
+        use.notify("took s for w^(j(j-1)/2), as DiZX's Pauli rules do")
+        return _s(-1, sign, use)
+    return _clifford(name, sign, use)
 
 
 DIZX = {
     **{
-        name + suffix: Builtin(0, len(name), partial(_clifford, name.upper(), sign))
-        for name in ("h", "x", "z", "cx", "cz")
+        name + suffix: Builtin(0, len(name), partial(_dizx, name.upper(), sign))
+        for name in ("h", "s", "x", "z", "cx", "cz")
         for suffix, sign in (("", 1), ("dg", -1))
     },
     "CX": Builtin(0, 2, partial(_clifford, "CX", 1)),
     "swap": Builtin(0, 2, partial(_clifford, "SWAP", 1)),
     "neg": Builtin(0, 1, partial(_clifford, "H", 2)),
     "id": Builtin(0, 1, partial(_clifford, "H", 0)),
-    "s": Builtin(0, 1, partial(_dizx_s, 1)),
-    "sdg": Builtin(0, 1, partial(_dizx_s, -1)),
 }

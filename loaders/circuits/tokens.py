@@ -11,9 +11,9 @@ from ...calculus.limits import MAX_NESTING
 from ..floats import nearby_fraction
 
 _TOKEN = re.compile(
-    r"""\s* (?: //[^\n]* | /\*.*?(?:\*/|\Z)
+    r"""\s* (?: //[^\n]* | /\*.*?\*/
               | ( (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+]?[0-9]+)?
-                | \w+ | "[^"\n]*" | -> | \*\* | \S )
+                | \w+ | "[^"\n]*" | /\* | -> | \*\* | \S )
               | \Z )""",
     re.VERBOSE | re.DOTALL,
 )
@@ -102,6 +102,9 @@ class Tokens:
         token, self._last = self.next, self._ahead
         found = next((found for found in self._found if found[1]), None)
         self.next, self._ahead = (found[1], found.end()) if found else ("", self._ahead)
+        if self.next == "/*":
+            self._last = self._ahead
+            raise InputError("this comment is never closed")
         self.count += 1
         return token
 

@@ -1,7 +1,7 @@
 """What a figure says by position alone: the sides of its equation, and which way it runs."""
 
+from bisect import bisect
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from ...calculus.errors import InputError, TooLarge
@@ -36,12 +36,13 @@ def split(parts: dict[Node, Extent], signs: list[Node]) -> tuple[list[list[Node]
         return [list(parts)], []
     if len(signs) >= MAX_SIDES:
         raise TooLarge(f"an equation has more than the limit of {MAX_SIDES} sides")
-    rows: list[list[Node]] = []
-    for sign in sorted(signs, key=lambda sign: -sign.at.imag):
-        if not rows or rows[-1][-1].at.imag - sign.at.imag > 1:
+    first, *others = sorted(signs, key=lambda sign: -sign.at.imag)
+    rows, cuts = [[first]], []
+    for sign in others:
+        if (cut := _cut(parts.values(), rows[-1][-1].at.imag, sign.at.imag)) is not None:
             rows.append([])
+            cuts.append(cut)
         rows[-1].append(sign)
-    cuts = [_cut(parts.values(), upper[-1], lower[0]) for upper, lower in pairwise(rows)]
     members: list[list[Node]] = [[] for _ in rows]
     for part, extent in parts.items():
         members[sum(extent.centre.imag < cut for cut in cuts)].append(part)
@@ -52,10 +53,10 @@ def split(parts: dict[Node, Extent], signs: list[Node]) -> tuple[list[list[Node]
         cells: list[list[Node]] = [[] for _ in range(len(row) + 1)]
         for part in present:
             extent = parts[part]
-            for sign in row:
-                if extent.left < sign.at.real < extent.right:
-                    raise _at(sign, "stands above, below or inside a diagram, not between two")
-            cells[sum(sign.at.real < extent.centre.real for sign in row)].append(part)
+            k = bisect(row, extent.left, key=lambda sign: sign.at.real)
+            if k < len(row) and row[k].at.real < extent.right:
+                raise _at(row[k], "stands above, below or inside a diagram, not between two")
+            cells[k].append(part)
         if cells[0] and sides[-1]:
             raise _at(row[0], "belongs to a second equation: keep one chain to a file")
         if between and not cells[0] and not sides[-1]:
@@ -76,16 +77,17 @@ def _at(sign: Node, cause: str) -> InputError:
     return InputError(f"the sign at {place(sign.at)} {cause}", line=sign.line)
 
 
-def _cut(extents: Iterable[Extent], upper: Node, lower: Node) -> float:
-    """The middle of the widest empty strip between two rows."""
-    top, bottom = upper.at.imag, lower.at.imag
+def _cut(extents: Iterable[Extent], top: float, bottom: float) -> float | None:
+    """The middle of the widest empty strip between two signs, unless they share a row."""
+    if top - bottom <= 1:
+        return None
     gaps, reached = [], bottom
     for low, high in sorted([*((e.low, e.high) for e in extents), (top, top)]):
         if reached < low <= top:
             gaps.append((low - reached, (low + reached) / 2))
         reached = max(reached, high)
     if not gaps:
-        raise _at(lower, "is in a row that overlaps the row above: move the rows apart")
+        return None
     # A wide strip may also lie within a side, but then it is far from the middle.
     return max(gaps, key=lambda gap: gap[0] - abs(gap[1] - (top + bottom) / 2) / 2)[1]
 

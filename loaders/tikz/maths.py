@@ -25,7 +25,9 @@ _GREEK = re.compile(
 )
 _ELLIPSIS = re.compile(r"\\[a-z]*dots[a-z]?\b|\.\s*\.|\*\s*\*\s*\*|[…⋮⋯⋱]|^[.*:]$")
 _ANNOTATED = re.compile(r"\\(?:overset|stackrel|underset) ?\{(.*)\} ?(\{[^{}]*\}|=|\\[a-z]+)")
-_NAMED_EQUALS = re.compile(r"\\(?:eqq?|namedeq|explaineq) ?\{(.*)\}|=\^\{(.*)\}")
+_NAMED_EQUALS = re.compile(
+    r"(?:\\eqq?|\\namedeq|\\explaineq|= ?\^|\\mathrel\{\\mathop\{=\}\\limits\^) ?\{(.*)\}"
+)
 _RELATIONS = {
     **dict.fromkeys(["=", ":=", "=:", r"\coloneqq", r"\eqqcolon", r"\equiv", r"\triangleq"], "="),
     **dict.fromkeys([r"\propto", r"\approx", r"\simeq", r"\cong", r"\sim", r"\scalar"], "propto"),
@@ -47,15 +49,23 @@ def is_ellipsis(text: str) -> bool:
     return bool(_ELLIPSIS.search(text))
 
 
+def has_macro(text: str) -> bool:
+    """Whether it holds a command that is neither a Greek letter nor a reference."""
+    commands = (token for token in _TOKEN.findall(text) if len(token) > 1)
+    return any(
+        not _GREEK.fullmatch(c) and c not in (r"\ref", r"\eqref", r"\prime") for c in commands
+    )
+
+
 def relation(text: str) -> tuple[str, str] | None:
     """The relation that a plain text is, and the name written over it."""
     name = ""
     if found := _ANNOTATED.fullmatch(text):
         name, text = found[1], plain(found[2])
     elif found := _NAMED_EQUALS.fullmatch(text):
-        name, text = found[1] or found[2] or "", "="
+        name, text = found[1], "="
     sign = _RELATIONS.get(text.replace(" ", ""))
-    return None if sign is None else (sign, re.sub(r"[{}]", "", name).strip())
+    return None if sign is None else (sign, re.sub(r" ?\{|\}", "", name).strip())
 
 
 def expression(text: str, dim: int) -> str:

@@ -2,8 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,20 +11,24 @@ import igraph
 from ...calculus.diagram import Diagram, check_dim
 from ...calculus.errors import InputError, quoted
 from ...calculus.labels import label_symbols
-from ...calculus.numbers import Number
 from ..reading import Chain, Options, agreed_dim
 from ..sketch import Sketch
 from . import texts
 from .arrangement import FLOWS, Extent, boundary, guess_direction, split
-from .maths import is_ellipsis, plain, relation
+from .maths import is_ellipsis, plain
+from .prose import Prose
 from .styles import Meaning, Styles, how_to_map
-from .syntax import Edge, Node, Picture, parse_picture
-from .wiring import End, Wire, join_touching, place, thread, wires
+from .syntax import Edge, Node, Picture, on_line, parse_picture
+from .wiring import End, Wire, degrees, join_touching, place, thread, wires
 
 FORMAT = 1
 _GENERATORS = ("Z", "X", "H", "P", "Z-box")
 # PyZX's own spelling of a node. In its figures H-boxes are unnormalised, and show phases.
-_PYZX_NODE = re.compile(r"\\node \[style=[^\]\n]*\] \(\d+\) at \(-?\d+\.\d\d, -?\d+\.\d\d\) \{")
+_PYZX_NODE = re.compile(
+    r"\\node \[style=(?:none|label|hadamard|[ZXW] [a-z ]+)\] "
+    r"\(\d+\) at \(-?\d+\.\d\d, -?\d+\.\d\d\)"
+)
+_PAPER = {"gn", "rn", "yellow hadamard"}
 
 
 @dataclass
@@ -37,19 +40,15 @@ class _Side:
 def read_tikz(text: str, dim: int | None, path: Path | None, options: Options) -> Chain:
     picture = parse_picture(text)
     by_pyzx = 0 < len(picture.nodes) == len(_PYZX_NODE.findall(text)) and ".center" not in text
-    return _Figure(picture, path, options, by_pyzx).chain(dim)
-
-
-@contextmanager
-def _on_line(line: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.at(None, line) from None
+    if "% pyzx-metadata" in text:
+        raise InputError("PyZX wrote this figure with variables: save the graph as JSON instead")
+    return _Figure(picture, path, options, dim, by_pyzx and dim in (None, 2)).chain()
 
 
 class _Figure:
-    def __init__(self, picture: Picture, path: Path | None, options: Options, pyzx: bool) -> None:
+    def __init__(
+        self, picture: Picture, path: Path | None, options: Options, dim: int | None, pyzx: bool
+    ) -> None:
         self.picture, self.options, self.notify = picture, options, options.notify
         self.settings = dict(picture.keys)
         self.own = "zh format" in self.settings
@@ -57,16 +56,14 @@ class _Figure:
         self.styles = Styles(picture.styles, None if self.own else path, options)
         self.meaning: dict[Node, Meaning] = {}
         self.text: dict[Node, str] = {}
-        self.factors: dict[Node, Number] = {}
-        self.signs: dict[Node, tuple[str, str]] = {}
-        self.dim = 2
-
-    def chain(self, dim: int | None) -> Chain:
         self._check_settings()
         self._classify()
-        edges = self._drawn_edges()
+        self.edges = self._drawn_edges()
         self.dim = self._dimension(dim)
-        self._read_texts()
+        self.prose = self._prose(self.edges)
+
+    def chain(self) -> Chain:
+        edges = self.edges
         solid = {node for node, meaning in self.meaning.items() if meaning.kind in _GENERATORS}
         if not (self.own or self.by_pyzx):
             edges = thread(join_touching(edges, solid), solid, self.notify)
@@ -81,8 +78,9 @@ class _Figure:
                     f"but {right} after it",
                     line=sign.line,
                 )
+        self.prose.report(self.notify)
         self._report(diagrams)
-        relations, names = ([self.signs[sign][k] for sign in signs] for k in (0, 1))
+        relations, names = ([self.prose.signs[sign][k] for sign in signs] for k in (0, 1))
         return Chain(diagrams, tuple(relations), tuple(names))
 
     def _check_settings(self) -> None:
@@ -95,8 +93,9 @@ class _Figure:
 
     def _classify(self) -> None:
         for node in self.picture.nodes:
-            with _on_line(node.line):
-                self.text[node] = text = plain(node.text)
+            with on_line(node.line):
+                minus_one = self.by_pyzx and node.text == "$-$"
+                self.text[node] = text = "-1" if minus_one else plain(node.text)
                 self.meaning[node] = meaning = self.styles.of_node(node.keys)
                 exempt = "zh label" in dict(node.keys) or meaning.kind == "ignore"
                 if is_ellipsis(text) and not exempt and self.styles.of_text(text) != "ignore":
@@ -120,7 +119,7 @@ class _Figure:
         frame = self._frame()
         edges = []
         for edge in self.picture.edges:
-            with _on_line(edge.line):
+            with on_line(edge.line):
                 kind = "ignore" if edge in frame else self.styles.of_edge(edge.keys).kind
                 if kind.startswith("?"):
                     what = "a brace, of" if "brace" in str(edge.keys) else "unknown edge"
@@ -151,6 +150,12 @@ class _Figure:
             if not re.fullmatch("[0-9]{1,9}", stated):
                 raise InputError(f"'zh dim' takes a whole number, not {quoted(stated)}")
             return agreed_dim(int(stated), dim, "the figure")
+        assumed = self.styles.assumed
+        if dim in (None, 2) and "halfscalar" in assumed and not assumed.keys() & _PAPER:
+            hint = how_to_map("halfscalar", "sqrt^-2 or sqrt^-1")
+            raise InputError(
+                f"'halfscalar' is 1/2 in the qubit ZH papers, but 1/sqrt d here: {hint}"
+            )
         if dim is not None:
             check_dim(dim)
             return dim
@@ -160,28 +165,20 @@ class _Figure:
         self.notify("took d = 2, as this is a figure of the qubit calculi")
         return 2
 
-    def _read_texts(self) -> None:
-        captions, factors = [], []
-        for node, text in self.text.items():
-            kind, said = self.meaning[node].kind, self.styles.of_text(text)
-            if not text or kind not in ("none", "scalar", "in", "out") or said == "ignore":
-                continue
-            with _on_line(node.line):
-                if sign := relation(text):
-                    self.signs[node] = sign
-                elif "scalar" in (kind, said):
-                    if self.meaning[node].sqrt:
-                        raise InputError(f"a scalar's node also holds the text {quoted(text)}")
-                    self.factors[node] = texts.number(text, self.dim)
-                elif (factor := texts.free_scalar(text, self.dim)) is not None:
-                    self.factors[node] = factor
-                    factors += [text] if factor != 1 else []
-                else:
-                    captions.append(text)
-        for found, what in ((factors, "read as factors"), (captions, "ignored as captions")):
-            if listed := list(dict.fromkeys(found)):
-                more = f" and {len(listed) - 8} more" if len(listed) > 8 else ""
-                self.notify(f"texts {what}: {', '.join(map(quoted, listed[:8]))}{more}")
+    def _prose(self, edges: list[Edge]) -> Prose:
+        kinds = {node: meaning.kind for node, meaning in self.meaning.items() if self.text[node]}
+        written = {
+            n: self.text[n] for n, kind in kinds.items() if kind in ("none", "scalar", "in", "out")
+        }
+        scalars = {node for node, kind in kinds.items() if kind == "scalar"}
+        for node in written:
+            if self.meaning[node].sqrt:
+                cause = (
+                    f"the node for {self.meaning[node]} also holds the text {quoted(written[node])}"
+                )
+                raise InputError(cause, line=node.line)
+        bends = {node for node, degree in degrees(edges).items() if degree > 1}
+        return Prose(written, scalars, bends, self.styles, self.dim)
 
     def _sides(self, edges: list[Edge], solid: set[Node]) -> tuple[list[_Side], list[Node]]:
         wired = {node for edge in edges for node in (edge.start, edge.end)}
@@ -190,7 +187,7 @@ class _Figure:
             for node, meaning in self.meaning.items()
             if node in wired
             or node in solid
-            or node in self.factors
+            or node in self.prose.factors
             or meaning.kind == "scalar"
             or any(key.startswith("empty diag") for key, _ in node.keys)
         ]
@@ -200,8 +197,10 @@ class _Figure:
         graph = igraph.Graph(len(shown), [(index[edge.start], index[edge.end]) for edge in edges])
         parts = {shown[part[0]]: [shown[k] for k in part] for part in graph.connected_components()}
         extents = {first: Extent.of(node.at for node in part) for first, part in parts.items()}
-        grouped, signs = split(extents, list(self.signs))
+        grouped, signs = split(extents, list(self.prose.signs))
         sides = [_Side([node for first in group for node in parts[first]]) for group in grouped]
+        for side in sides:
+            self.prose.check_side(side.nodes)
         side_of = {node: side for side in sides for node in side.nodes}
         for wire in wires(edges, solid):
             side_of[wire.edges[0].start].wires.append(wire)
@@ -219,7 +218,7 @@ class _Figure:
             if dict(edge.keys).keys() & {"diredge", "directed", "->"}
         )
         vertical = "top-to-bottom" if fall > 0 or self._frame() else "bottom-to-top"
-        upright = bool(self.styles.assumed.keys() & {"gn", "rn", "yellow hadamard"})
+        upright = bool(self.styles.assumed.keys() & _PAPER)
         direction = "left-to-right" if self.by_pyzx else guess_direction(loose, vertical, upright)
         if any(loose) or Meaning("P") in self.meaning.values():
             first = "top" if direction == "left-to-right" else "left"
@@ -244,12 +243,14 @@ class _Figure:
                 else:
                     loose[name, k] = end
         for node in side.nodes:
-            with _on_line(node.line):
+            with on_line(node.line):
                 sketch.sqrt += self.meaning[node].sqrt
                 if node in solid:
                     self._generator(sketch, node, legs[node], direction)
-                elif node in self.factors:
-                    sketch.times(self.factors[node])
+                elif isinstance(factor := self.prose.factors.get(node, 0), int):
+                    sketch.sqrt += factor
+                else:
+                    sketch.times(factor)
         for name, end in loose.items():
             if sense := {"in": 1, "out": -1}.get(self.meaning[end.node].kind):
                 loose[name] = end._replace(heading=sense * FLOWS[direction])
@@ -262,20 +263,21 @@ class _Figure:
     ) -> None:
         kind, text, names = self.meaning[node].kind, self.text[node], [name for name, _ in legs]
         if kind == "H":
-            sketch.add("H", names, texts.box_label(node, text, self.dim, self.by_pyzx))
+            sketch.add("H", names, texts.box_label(node.keys, text, self.dim, self.by_pyzx))
             sketch.sqrt += self.by_pyzx
         elif kind == "Z-box":
             if self.dim != 2:
                 raise InputError("a Z-box is read at d = 2 only")
             sketch.spider("Z", names, texts.number(text or "1", self.dim))
         elif kind != "P":
-            sketch.spider(kind, names, texts.spider_weight(text, self.dim))
+            sketch.spider(kind, names, texts.spider_weight(text, self.dim, self.by_pyzx))
         elif len(legs) != 2 or text not in ("", "+"):
             raise InputError(
                 f"the Pauli gate at {place(node.at)} needs two legs, and no text but +"
             )
         else:
-            first, second = (_outwardness(end, direction, self.own) for _, end in legs)
+            arrows = "zh P" in dict(node.keys)
+            first, second = (_outwardness(end, direction, arrows) for _, end in legs)
             if abs(first - second) < 0.1 and self.dim > 2 and names[0] != names[1]:
                 raise InputError(
                     f"read {direction}, neither leg of the Pauli gate at {place(node.at)} "
@@ -287,13 +289,23 @@ class _Figure:
         if assumed := self.styles.assumed:
             said = ", ".join(f"{name} = {meaning}" for name, meaning in assumed.items())
             self.notify(f"took the styles {said} (change one with --tikz-style)")
-        boxes = [name for name, meaning in assumed.items() if meaning == "H" and "edge" not in name]
+        boxes = [
+            name
+            for name, said in assumed.items()
+            if said == "H" and not re.search("edge|with", name)
+        ]
+        gates_only = all(
+            len(g.legs) == 2 and not g.label
+            for diagram in diagrams
+            for g in diagram.generators
+            if g.kind == "H"
+        )
         if boxes and self.by_pyzx:
             self.notify("H-boxes are unnormalised, as in PyZX, which wrote this figure")
-        elif boxes and self.dim == 2 and "yellow hadamard" not in boxes:
+        elif boxes and self.dim == 2 and (not gates_only or "white dot" in assumed):
             self.notify(
                 "each H-box has a factor 1/sqrt 2, as the Hadamard gate has; for unnormalised "
-                f"boxes give --tikz-style {quoted(boxes[0] + '=H sqrt')}"
+                f"boxes give --tikz-style '{boxes[0]}=H sqrt'"
             )
         if any(self.text[n] not in ("", "0") and m.kind in "ZX" for n, m in self.meaning.items()):
             labels = {g.label for diagram in diagrams for g in diagram.generators}

@@ -26,7 +26,9 @@ class Meaning(NamedTuple):
 
 NONE, WIRE = Meaning("none"), Meaning("wire")
 _MEANING = re.compile(
-    r"(Z|X|H|P|Z-box|none|wire|ignore|scalar)?[ *]*(sqrt(?:\^\(?(-?[0-9]{1,6})\)?)?)?", re.I
+    r"(Z|X|H|P|Z-box|none|wire|ignore|scalar|equals|propto)?"
+    r"[ *]*(sqrt(?:\^\(?(-?[0-9]{1,6})\)?)?)?",
+    re.I,
 )
 _KINDS = {kind.lower(): kind for kind in ("Z", "X", "H", "P", "Z-box")}
 _SHAPE = r"(?: ?(?:phase|ph))?(?: ?(?:dot|spider|node|vertex))?(?: ?phase)?"
@@ -55,14 +57,15 @@ _LAYOUT = re.compile(
     r"|looseness|(min |max )?distance|shorten [<>]|(very |ultra |semi)?(thin|thick)|line \w+"
     r"|rounded corners|solid|black|>|tikzit .*|(inner|outer) [xy]?sep|minimum \w+|[xy]?scale"
     r"|rotate|anchor|font|text( \w+)?|align|[xy]?shift|(above|below)? ?(left|right)?|pos|midway"
-    r"|sloped|auto|swap|circle|rectangle|shape|fill|draw|color|zh label|zx_\w+"
+    r"|sloped|auto|swap|circle|rectangle|shape|fill|draw|color|zh label"
 )
 _RGB = re.compile(r"rgb,255: ?red,([0-9]{1,3}); ?green,([0-9]{1,3}); ?blue,([0-9]{1,3})")
 _HUES = {"green": "green", "lime": "green", "red": "red", "pink": "red", "yellow": "yellow"}
 
 
 def how_to_map(name: str, choices: str) -> str:
-    return f"say what it means with --tikz-style {quoted(name + '=MEANING', 70)} ({choices})"
+    shown = name if len(name) <= 60 else "TEXT"
+    return f"say what it means with --tikz-style '{shown}=MEANING' ({choices})"
 
 
 class Styles:
@@ -94,9 +97,9 @@ class Styles:
     def _work_out(self, node: bool, keys: Keys) -> Meaning:
         for key, _ in keys:
             if (meaning := self.given.get(_key(key))) is not None:
-                if meaning.kind in (("wire",) if node else ("H", "wire", "ignore")):
-                    return NONE if node else meaning
-                if node:
+                if node and meaning.kind in ("wire", "equals", "propto"):
+                    return NONE
+                if node or meaning.kind in ("H", "wire", "ignore"):
                     return meaning
         names = [key for key, _ in keys if not _LAYOUT.fullmatch(key)]
         read = _node if node else _edge
@@ -114,10 +117,11 @@ class Styles:
                 "choose one with --tikz-styles"
             )
         if not found:
-            return Meaning("?" + (names[0] if names else keys[-1][0]))
+            return Meaning("?" + (names[-1] if names else keys[-1][0]))
         source, meaning = next(iter(found.items()))
         if meaning not in (NONE, WIRE) and not name.startswith("zh "):
-            coloured = node and _colour(keys, self.sheets[source]) and meaning.kind in "ZX"
+            coloured = node and name[0] not in "ZX" and meaning.kind in "ZX"
+            coloured = coloured and _colour(keys, self.sheets[source])
             self.assumed[name + " edges" * (not node and "edge" not in name)] = (
                 f"{meaning} (by its colour in {source})" if coloured else str(meaning)
             )
@@ -133,7 +137,7 @@ def _meaning(name: str, said: str) -> Meaning:
     if not (found and found[0]):
         raise InputError(
             f"{quoted(said)} is no meaning for {quoted(name)}: there are Z, X, H, P, Z-box, "
-            "sqrt^k, 'H sqrt^k', none, wire, scalar and ignore"
+            "sqrt^k, 'H sqrt^k', none, wire, scalar, equals, propto and ignore"
         )
     kind = (found[1] or "scalar").lower()
     return Meaning(_KINDS.get(kind, kind), int(found[3] or 1) if found[2] else 0)
@@ -202,7 +206,7 @@ def _node(names: list[str], keys: Keys, sheet: dict[str, Keys]) -> Meaning | Non
     by_colour = Meaning(_SPIDERS[colour]) if colour in ("green", "red") else None
     if len(names) > 1:
         return None
-    name = names[0].lower() if names else ""
+    name = re.sub("[-_]", " ", names[0].lower()) if names else ""
     if found := _COLOURED.fullmatch(name):
         return by_colour or Meaning(_SPIDERS[found[1] or found[2]])
     for pattern, meaning in _NODES:

@@ -4,6 +4,8 @@ import cmath
 import math
 import re
 from bisect import bisect
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -51,6 +53,14 @@ class Picture:
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     styles: dict[str, Keys] = field(default_factory=dict)
+
+
+@contextmanager
+def on_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.at(None, line) from None
 
 
 def parse_picture(text: str) -> Picture:

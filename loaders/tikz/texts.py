@@ -7,26 +7,21 @@ from ...calculus.errors import InputError, quoted
 from ...calculus.labels import label_value
 from ...calculus.numbers import Number
 from ..sketch import ONE, phase_of
-from .maths import expression
-from .styles import how_to_map
-from .syntax import Node
+from .maths import expression, has_macro
+from .syntax import Keys
 
-_OPERATOR = re.compile(
-    r"=|^[-+,;&]$|^(and|or|where|if)\b|[|<>]|\\(sum|prod|int|[bo]?igo?(plus|times)|o(plus|times)|circ"
-    r"|neq?|not|[a-zA-Z]*arrow|to|mapsto|leadsto|implies|iff|propto|approx|equiv|ket|bra|[lr]angle"
-    r"|input|[c]?tikzfig|ll?bracket)(?![A-Za-z])|^[()\[\]]$|^\\?[{}]$"
-)
-_NUMERIC = re.compile(r"\\sqrt|\\frac|\\omega|\\exp|(?<![A-Za-z])[ed0-9)] ?\^|^[-+0-9./ ()*i]+$")
-_CAPTION = re.compile(r"\(? ?([0-9]+|[id]) ?\)?")
+_OPERATOR = re.compile(r"[=|<>≠→↦⊗∘∑]|^[-+,;&()\[\]]$|^\\[{}]$|^(and|or|where|if)\b")
+_NUMERIC = re.compile(r"\\sqrt|\\frac|\\omega|\\exp|(?<![A-Za-z])[ed0-9)] ?\^|^[-+0-9./ ()*id]+$")
+_REFERENCE = re.compile(r"\( ?(i+|d|[0-9.]+) ?\)")
 
 
-def spider_weight(text: str, dim: int) -> Number:
+def spider_weight(text: str, dim: int, in_half_turns: bool) -> Number:
     """exp(i phase), for the phase written in a spider."""
     if text in ("", "0"):
         return ONE
     if dim != 2:
         raise InputError(f"a spider has the phase {quoted(text)}: phases are read at d = 2 only")
-    return phase_of(expression(text, dim))
+    return phase_of(expression(text, dim), in_half_turns)
 
 
 def number(text: str, dim: int) -> Number:
@@ -35,9 +30,9 @@ def number(text: str, dim: int) -> Number:
     return label_value(expression(text, dim), dim)
 
 
-def box_label(node: Node, text: str, dim: int, phases: bool) -> Number | None:
+def box_label(keys: Keys, text: str, dim: int, phases: bool) -> Number | None:
     """The label of an H-box. With `phases`, what is written there is always an angle."""
-    if exact := dict(node.keys).get("zh label"):
+    if exact := dict(keys).get("zh label"):
         return label_value(unquote(exact.replace(" ", "").replace("!", "%")), dim)
     if text in ("", "H"):
         return None
@@ -45,27 +40,26 @@ def box_label(node: Node, text: str, dim: int, phases: bool) -> Number | None:
         return Number.root(-1, dim)
     is_angle = r"\pi" in text and not re.search(r"e ?\^|\\exp", text)
     if is_angle or (phases and "j" not in text):
-        return phase_of(expression(text, dim))
+        return phase_of(expression(text, dim), in_half_turns=phases)
     if "H" in text:
         raise InputError(f"cannot read {quoted(text)} as the label of an H-box")
     return number(text, dim)
 
 
-def free_scalar(text: str, dim: int) -> Number | None:
-    """The factor that a free-standing text is, or None for a caption."""
-    hint = how_to_map(text, "scalar or ignore")
-    if _OPERATOR.search(text):
-        raise InputError(
-            f"the text {quoted(text)} may change the figure's meaning; "
-            f"if it is only a caption, give --tikz-style {quoted(text + '=ignore', 70)}"
-        )
-    if text == "1":
-        return ONE
-    if _CAPTION.fullmatch(text):
-        raise InputError(f"the text {quoted(text)} may be a factor or a caption: {hint}")
-    if not _NUMERIC.search(text):
-        return None
-    try:
-        return number(text, dim)
-    except InputError as error:
-        raise type(error)(f"{error.cause}; if it is no factor, {hint}") from None
+def is_numeric(text: str) -> bool:
+    return bool(_NUMERIC.search(text)) and not _REFERENCE.fullmatch(text)
+
+
+def may_be_index(text: str) -> bool:
+    """Whether a number could as well name a wire."""
+    return text != "1" and bool(re.fullmatch(r"[0-9]+|[id]", text))
+
+
+def may_be_operator(text: str) -> bool:
+    return bool(_OPERATOR.search(text)) or has_macro(text)
+
+
+def sqrt_power(text: str, dim: int) -> int | None:
+    """k, for the text sqrt(d)^k, which may be past the limits of labels."""
+    found = re.fullmatch(rf"\\sqrt\{{(?:{dim}|d)\}}\^\{{(-?[0-9]{{1,9}})\}}", text)
+    return found and int(found[1])

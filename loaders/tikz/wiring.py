@@ -34,7 +34,7 @@ def place(at: complex) -> str:
 
 def join_touching(edges: list[Edge], solid: set[Node]) -> list[Edge]:
     """The edges, moved from points to the generator or loose end that shares their position."""
-    degree = _degrees(edges)
+    degree = degrees(edges)
     stacks: defaultdict[complex, list[Node]] = defaultdict(list)
     for node in {**degree, **dict.fromkeys(sorted(solid, key=lambda node: node.line))}:
         stacks[complex(round(node.at.real, 2), round(node.at.imag, 2))].append(node)
@@ -58,7 +58,7 @@ def join_touching(edges: list[Edge], solid: set[Node]) -> list[Edge]:
 
 def thread(edges: list[Edge], solid: set[Node], notify: Callable[[str], None]) -> list[Edge]:
     """The edges, cut where a generator was laid on top of them."""
-    degree = _degrees(edges)
+    degree = degrees(edges)
     loose = [node for node, count in degree.items() if count == 1 and node not in solid]
     _check_clear(loose, solid, edges)
     nodes = sorted([*solid, *loose], key=lambda node: (node.at.real, node.at.imag, node.line))
@@ -111,11 +111,18 @@ def wires(edges: list[Edge], solid: set[Node]) -> list[Wire]:
                 break
             edge, entered = next(h for h in meeting[last.node] if h != (edge, 1 - entered))
         else:
-            found += [Wire((), tuple(path))] if path else []
+            found += [_circle(path)] if path else []
     return found
 
 
-def _degrees(edges: list[Edge]) -> Counter[Node]:
+def _circle(path: list[Edge]) -> Wire:
+    if all(abs(_end(edge, 0).heading + _end(edge, 1).heading) < 0.01 for edge in path):
+        cause = f"the outline with a corner at {place(path[0].start.at)} is a shape, not a wire"
+        raise InputError(cause, line=path[0].line)
+    return Wire((), tuple(path))
+
+
+def degrees(edges: list[Edge]) -> Counter[Node]:
     return Counter(node for edge in edges for node in (edge.start, edge.end))
 
 

@@ -13,7 +13,7 @@ from ...calculus.labels import label_value
 from ...calculus.layout import layout
 from .maths import plain
 from .reader import FORMAT
-from .syntax import REACH, Node
+from .syntax import REACH
 from .texts import box_label
 
 STYLE_FILE = "zhx.tikzstyles"
@@ -108,7 +108,7 @@ def _appearance(generator: Generator, dim: int) -> tuple[str, str]:
     latex = value.latex()
     shown = f"${latex}$" if len(latex) <= _LONGEST_LABEL and latex.isascii() else r"$\ast$"
     try:
-        if box_label(Node(0j, (), shown, 0), plain(shown), dim, False) == value:
+        if box_label((), plain(shown), dim, False) == value:
             return keys, shown
     except InputError:
         pass

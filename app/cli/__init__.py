@@ -1,7 +1,7 @@
 """The command line.
 
-Each module here, `common` apart, is one verb: it defines `command`, and imports what is heavy
-only when it runs, so that `zhx --help` answers at once.
+Each module here, apart from `common` and the private ones, is one verb: it defines `command`, and
+imports what is heavy only when it runs, so that `zhx --help` answers at once.
 """
 
 import importlib
@@ -16,7 +16,8 @@ from ..imports import skip_unused_integrations
 
 class _Verbs(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({module.name for module in pkgutil.iter_modules(__path__)} - {"common"})
+        names = (module.name for module in pkgutil.iter_modules(__path__))
+        return sorted(name for name in names if name != "common" and not name.startswith("_"))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):

@@ -44,8 +44,8 @@ def compare_entries(left: Fused, right: Fused) -> Comparison | None:
     rng, totals = random.Random(0), (Sum(left), Sum(right))
     for sample in range(_SAMPLES):
         entry = _likely_entry(totals[sample % 2], len(left.inputs), rng)
-        sides = [entry_of(side, *entry) for side in (left, right)]
-        if (found := compare(*sides, _SECONDS_FOR_ENTRY)) is None:
+        found = compare(entry_of(left, *entry), entry_of(right, *entry), _SECONDS_FOR_ENTRY)
+        if found is None:
             return None
         if found.entry:
             return Comparison(entry)

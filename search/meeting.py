@@ -16,6 +16,11 @@ def cost(fused: Fused) -> int:
     return 2 * fused.variables + sum(1 + len(box.legs) for box in set(fused.boxes))
 
 
+def rank(fused: Fused) -> tuple[int, int, int]:
+    """How far a diagram is from being simple. Fewer variables come before all else."""
+    return fused.variables, cost(fused), fused.size
+
+
 class Tree:
     """The diagrams reached from a root, in canonical form, each by the first way found."""
 

@@ -21,15 +21,16 @@ from ..rules.proofs.sums import Exhausted
 from ..rules.syntax import Rule
 from .budget import DEFAULT_WORK, LIMITS, Budget, Cancelled, Meter, Progress
 from .comparison import Comparison, compare, compare_entries
-from .meeting import Tree, meetings
+from .meeting import Tree, meetings, rank
+from .permuting import by_permuting
 from .reducing import reduce_trail, trail_of
 
 # A matrix may be expected to take this many seconds before a proof is tried, and after.
 _SECONDS_BEFORE, _SECONDS_AFTER = 1.0, 20.0
 # No single application of a rule is looked for in a diagram with more boxes, or with more work.
 _ONE_STEP_BOXES, _ONE_STEP_WORK = 40, 10_000
-# The search does this much work before models are tried.
-_WORK_BEFORE_MODELS = 200_000
+# The search does this much work before a permutation of summands, and models, are tried.
+_FIRST_SHARE = 30_000
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ class _Prover:
         starts = [trail.now.fused for trail in self.trails]
         yield self._met()
         if self.matrices and sum(len(start.boxes) for start in starts) <= 1000:
-            yield self._compared(compare(*starts, _SECONDS_BEFORE))
+            yield self._compared(compare(starts[0], starts[1], _SECONDS_BEFORE))
         yield self._in_one_step()
         if self.moves.polynomial:
             for reduction in (contract, reduce):
@@ -135,16 +136,34 @@ class _Prover:
         roots = starts if fresh else [trail.now.fused for trail in self.trails]
         trees = [Tree(self.moves, root, self.meter) for root in roots]
         yield self._compare_ends()
-        patience = self.meter.spent + _WORK_BEFORE_MODELS
+        share = _FIRST_SHARE
+        pause = self.meter.spent + share
         for meeting in meetings(*trees):
             if meeting is not None:
-                self.trails = tuple(map(trail_of, self.sides)) if fresh else self.trails
-                for trail, tree in zip(self.trails, trees, strict=True):
-                    trail.follow(self.moves.path(tree.root, tree.path(meeting)))
+                self._follow(trees, (meeting, meeting), fresh)
                 yield self._proved()
-            elif self.meter.spent > patience:
+            elif not (going := any(t.frontier for t in trees)) or self.meter.spent > pause:
+                # Searching and permuting take turns, each with more work than the time before.
+                yield self._permuted(trees, fresh, share if going else self.meter.budget.work)
                 yield self._refuted()
+                share *= 4
+                pause = self.meter.spent + share
         raise Exhausted("moves")
+
+    def _follow(self, trees: list[Tree], ends: Sequence[Fused], fresh: bool) -> None:
+        self.trails = tuple(map(trail_of, self.sides)) if fresh else self.trails
+        for trail, tree, end in zip(self.trails, trees, ends, strict=True):
+            trail.follow(self.moves.path(tree.root, tree.path(end)))
+
+    def _permuted(self, trees: list[Tree], fresh: bool, share: int) -> Verdict | None:
+        left, right = (min(tree.parent, key=rank) for tree in trees)
+        if not (self.equal and self.moves.frobenius):
+            return None
+        if (equation := by_permuting(left, right, self.meter, share)) is None:
+            return None
+        self._follow(trees, (left, right), fresh)
+        self.trails[0].follow([equation])
+        return self._proved()
 
     def _settle_otherwise(self) -> Verdict | None:
         return self._compare_ends() or self._refuted()

@@ -1,40 +1,18 @@
 """Case splits on whether a polynomial Q is zero, for prime d and with `fr`.
 
 Since x^d = x, the polynomial Q^(d-1) is 0 where Q is, and 1 elsewhere; and Q^(d-2) is 1/Q there.
+So a polynomial that vanishes where Q does is a multiple of Q, and `Sum.shift` can add or remove it.
 """
 
-from collections.abc import Mapping, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 
-from .derived import Legs
+import numpy as np
+
+from .polynomials import ONE, interpolated, plus, quotient, table, times, variables_of
 from .sums import Polynomial, Sum
 
-ONE: Polynomial = {(): 1}
-
-
-def plus(
-    dim: int, first: Mapping[Legs, int], second: Mapping[Legs, int], by: int = 1
-) -> Polynomial:
-    """first + by * second"""
-    sums = {m: (first.get(m, 0) + by * second.get(m, 0)) % dim for m in sorted({*first, *second})}
-    return {legs: factor for legs, factor in sums.items() if factor}
-
-
-def times(total: Sum, *factors: Mapping[Legs, int]) -> Polynomial:
-    """The product, with exponents below d."""
-    dim, result = total.dim, ONE
-    for factor in factors:
-        total.spend(len(result) * len(factor))
-        sums: Polynomial = {}
-        for one, a in result.items():
-            for other, b in factor.items():
-                legs = tuple(sorted(one + other))
-                if len(legs) >= dim:
-                    powers = ((v, len(list(copies))) for v, copies in groupby(legs))
-                    legs = tuple(v for v, k in powers for _ in range((k - 1) % (dim - 1) + 1))
-                sums[legs] = sums.get(legs, 0) + a * b
-        result = plus(dim, sums, {})
-    return result
+# The moves that go through a table of values are made only if it has no more than this many.
+MOST_VALUES = 750
 
 
 def inverse(total: Sum, polynomial: Polynomial) -> Polynomial:
@@ -47,28 +25,19 @@ def is_zero(total: Sum, polynomial: Polynomial) -> Polynomial:
     return plus(total.dim, ONE, times(total, polynomial, inverse(total, polynomial)), -1)
 
 
-def reconstrain(total: Sum, ys: Sequence[int], new: Polynomial) -> int:
-    """Put y*`new`, and return y, for the constraints of `ys`, whose common zeros are those of it."""
+def combine(total: Sum, *ys: int) -> int:
+    """Replace constraints by one that is 0 where they all are, and 1 elsewhere, as `nz` does."""
     cofactors = [total.constraint(y) for y in ys]
-    other = total.create()
-    remaining = times(total, new, {(other,): 1})
+    new = total.create()
+    # By cases on the first constraint that fails.
+    holds = {(new,): 1}
     for y, cofactor in zip(ys, cofactors, strict=True):
-        # `new` is a sum of multiples of the constraints, by cases on the first that is not zero.
-        total.shift(y, times(total, remaining, inverse(total, cofactor)), cofactor)
-        remaining = times(total, remaining, is_zero(total, cofactor)) if y != ys[-1] else {}
+        total.shift(y, times(total, holds, inverse(total, cofactor)), cofactor)
+        holds = times(total, holds, is_zero(total, cofactor))
     for y, cofactor in zip(ys, cofactors, strict=True):
-        total.shift(other, times(total, cofactor, inverse(total, new), {(y,): -1}))
+        total.shift(new, times(total, cofactor, {(y,): -1}))
         total.remove(y)
-    return other
-
-
-def combine(total: Sum, *ys: int) -> None:
-    """Replace constraints by the one that is 0 where they all are, and 1 elsewhere.
-
-    For two constraints this is `nz`, and it is also how `o` follows.
-    """
-    holds = times(total, *(is_zero(total, total.constraint(y)) for y in ys))
-    reconstrain(total, ys, plus(total.dim, ONE, holds, -1))
+    return new
 
 
 def restrict(total: Sum, y: int) -> None:
@@ -78,20 +47,46 @@ def restrict(total: Sum, y: int) -> None:
     total.shift(y, times(total, others, inverse(total, cofactor)), cofactor)
 
 
+def determined(total: Sum, y: int, z: int, others: Sequence[int]) -> Polynomial | None:
+    """z as a polynomial in `others`, if the constraint of y fixes it once they are given."""
+    dim, cofactor = total.dim, total.constraint(y)
+    order = [z, *others, *(v for v in variables_of(cofactor) if v != z and v not in others)]
+    if dim ** len(order) > MOST_VALUES:
+        return None
+    total.spend(10 + dim ** len(order) // 20)
+    allowed = (table(dim, cofactor, order) == 0).any(tuple(range(1 + len(others), len(order))))
+    if allowed.sum(0).max() > 1:
+        return None
+    points = np.argwhere(allowed)
+    for axis, other in enumerate(others, 1):
+        if np.array_equal(points[:, 0], points[:, axis]):
+            return {(other,): 1}
+    return interpolated(dim, allowed.argmax(0), others)
+
+
+def isolate(total: Sum, y: int, z: int, value: Polynomial) -> None:
+    """Add the constraint z = `value`, which that of y implies, and use it on all other terms."""
+    cofactor, new = total.constraint(y), total.create()
+    implied = plus(total.dim, {(z,): 1}, value, -1)
+    total.shift(y, times(total, implied, inverse(total, cofactor), {(new,): 1}), cofactor)
+    total.solve(new, z)
+
+
 def permute(total: Sum, y: int, image: Polynomial, preimage: Polynomial) -> int:
     """Replace the inner y by `image`, which permutes its values, and return the new variable.
 
     Both `image` and its inverse `preimage` are polynomials in y and any other variables.
     """
     dim = total.dim
-    constraint, z = total.define(plus(dim, {}, preimage, -1))
-    value = {tuple(sorted(z if v == y else v for v in legs)): c for legs, c in image.items()}
-    solved = plus(dim, {(y,): 1}, value, -1)
-    if total.record:
-        constraint = reconstrain(total, [constraint], solved)
-    else:
-        constraint = total.assume(constraint, solved)
-    total.eliminate(constraint, y)
+    first, z = total.define(plus(dim, {}, preimage, -1))
+    image = {tuple(sorted(z if v == y else v for v in legs)): c for legs, c in image.items()}
+    # Each of the constraints z = preimage(y) and y = image(z) is a multiple of the other.
+    old, new = plus(dim, {(z,): 1}, preimage, -1), plus(dim, {(y,): 1}, image, -1)
+    second = total.create()
+    total.shift(first, times(total, quotient(total, new, z, preimage), {(second,): 1}))
+    total.shift(second, times(total, quotient(total, old, y, image), {(first,): -1}))
+    total.remove(first)
+    total.eliminate(second, y)
     return z
 
 
@@ -109,3 +104,19 @@ def rescale(total: Sum, y: int, x: int, power: int, at_zero: int) -> None:
 def exponentiate(total: Sum, y: int, power: int) -> None:
     """Replace y by y^power, where the power is prime to d - 1."""
     permute(total, y, {(y,) * power: 1}, {(y,) * pow(power, -1, total.dim - 1): 1})
+
+
+def rearrange(total: Sum, variables: Sequence[int], axis: int, image: np.ndarray) -> int:
+    """`permute` the variable on one axis, by a table of its image."""
+    both = (interpolated(total.dim, part, variables) for part in (image, image.argsort(axis)))
+    return permute(total, variables[axis], *both)
+
+
+def sort(total: Sum, y: int) -> None:
+    """Order the values of y by the phase that they give, in each case of the other variables."""
+    variables = variables_of(total.at[y])
+    if total.dim ** len(variables) <= MOST_VALUES:
+        total.spend(30 + total.dim ** len(variables) // 10)
+        phases = table(total.dim, {legs: total.terms[legs] for legs in total.at[y]}, variables)
+        axis = variables.index(y)
+        rearrange(total, variables, axis, phases.argsort(axis, kind="stable"))

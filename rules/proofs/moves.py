@@ -21,6 +21,7 @@ from .checker import DEFINITIONS, check
 from .derived import Legs
 from .matching import Target
 from .patterns import Pattern, applications, instances, reduced_instances
+from .polynomials import variables_of
 from .reduction import reduce
 from .sums import Exhausted, Sum, without
 
@@ -98,8 +99,14 @@ class Moves:
 
     def successors(self, fused: Fused, spend: Spend = _free) -> Iterator[tuple[Move, Fused]]:
         """Each other diagram that one move reaches, once, in canonical form."""
+        return self.results(fused, self.available(fused, spend), spend)
+
+    def results(
+        self, fused: Fused, moves: Iterable[Move], spend: Spend = _free
+    ) -> Iterator[tuple[Move, Fused]]:
+        """The same for these moves. One whose work is out of all proportion is passed over."""
         seen = {canonical_fused(fused)}
-        for move in self.available(fused, spend):
+        for move in moves:
             with suppress(_PassedOver):
                 result = self.result(fused, move, _capped(spend, fused))
                 if result not in seen:
@@ -202,12 +209,19 @@ def _factors(dim: int) -> list[int]:
     return [c for c in range(1, dim) if min(c, dim - c) <= _MOST_FACTOR]
 
 
-def changes(total: Sum, shrinking: bool = False) -> Iterator[Move]:
+def shrinking(total: Sum) -> Iterator[Move]:
+    """The moves that are likely to make a reduced sum smaller."""
+    yield from changes(total, cancelling=True)
+    if total.frobenius:
+        yield from (move for move in _case_splits(total) if move.name in ("isolate", "sort"))
+
+
+def changes(total: Sum, cancelling: bool = False) -> Iterator[Move]:
     """Changes of an inner variable: those that cancel a monomial, then the other simple ones."""
     inner, dim = sorted(total.at.keys() - total.pinned.keys()), total.dim
     for y in inner:
         added = dict.fromkeys(_cancelling(total, y))
-        if not shrinking:
+        if not cancelling:
             others = [(), *((v,) for v in sorted(total.at) if v != y)]
             added |= dict.fromkeys((legs, c) for legs in others for c in _factors(dim))
         for legs, factor in added:
@@ -240,6 +254,13 @@ def _case_splits(total: Sum) -> Iterator[Move]:
         yield Move("restrict", cases.restrict, (y,))
         if dim > 2:
             yield Move("combine", cases.combine, (y,))
+        variables = variables_of(total.constraint(y))
+        for z in variables:
+            others = [v for v in variables if v != z]
+            if (value := cases.determined(total, y, z, others)) is not None:
+                yield Move("isolate", cases.isolate, (y, z, value))
+    for y in inner:
+        yield Move("sort", cases.sort, (y,))
     for y, z in combinations(linear, 2):
         if total.at[y].isdisjoint(total.at[z]):
             yield Move("combine", cases.combine, (y, z))

@@ -6,6 +6,7 @@ checker ignores it. The diagrams between the moves are found by replaying the st
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from ...calculus.canonical import canonical_fused, key
@@ -22,6 +23,8 @@ from .sums import Sum
 # Every move is marked on a diagram with no more variables than this, up to this many marks.
 # Beyond either, a move is marked when a third of the variables have gone since the last mark.
 _SMALL, _MOST_MARKS = 80, 100
+# The diagrams between the two ends of a chain have no more than this size together.
+_MOST_SIZE = 50_000
 
 
 class Stage(NamedTuple):
@@ -39,12 +42,11 @@ class Trail:
         self.chain, self.now = Chain(start), Named.plain(start)
         self.marks: list[tuple[int, str]] = []
         self.unmarked: Counter[str] = Counter()
-        self.variables, self.moves = start.variables, 0
+        self.variables = start.variables
 
     def note(self, move: str, variables: int = 0) -> None:
         """Count a move, after which the diagram has this many variables."""
         self.unmarked[move] += 1
-        self.moves += 1
         every = variables <= _SMALL and len(self.marks) < _MOST_MARKS
         if every or 3 * variables < 2 * self.variables:
             self.variables = variables
@@ -52,8 +54,7 @@ class Trail:
 
     def mark(self) -> None:
         if len(self.chain.steps) > (self.marks[-1][0] if self.marks else 0):
-            moves = (f"{move} ({n:,})" if n > 1 else move for move, n in self.unmarked.items())
-            self.marks.append((len(self.chain.steps), ", ".join(moves) or "reduce"))
+            self.marks.append((len(self.chain.steps), _spelled(self.unmarked) or "reduce"))
         self.unmarked.clear()
 
     def begin(self, frobenius: bool) -> Sum:
@@ -108,7 +109,7 @@ def outlined(lhs: Diagram, rhs: Diagram, left: Trail, right: Trail) -> tuple[Cer
 
 
 def stages(certificate: Certificate) -> list[Stage]:
-    """The diagrams of a proof that holds, from its left side to its right. The first has no move."""
+    """The diagrams of a proof that holds, from left side to right. The first has no move."""
     dim = form.field(certificate, "dim", int)
     replay = Replay(dim, stated_rules(certificate))
     for record in form.field(certificate, "equations", list):
@@ -121,13 +122,32 @@ def stages(certificate: Certificate) -> list[Stage]:
     # A stretch that comes back to where it began is left out.
     result: list[Stage] = []
     keys: list[str] = []
-    for stage in found:
+    for stage in _thinned(found):
         if (name := key(stage.diagram)) in keys:
             del result[keys.index(name) + 1 :], keys[keys.index(name) + 1 :]
         else:
             result.append(stage)
             keys.append(name)
     return result
+
+
+def _thinned(found: list[Stage]) -> Iterator[Stage]:
+    """Without the largest diagrams between the ends. Their moves go to the next that stays."""
+    sizes = sorted((stage.diagram.size, place) for place, stage in enumerate(found[1:-1], 1))
+    totals = accumulate(size for size, _ in sizes)
+    dropped = {place for (_, place), sum_ in zip(sizes, totals, strict=True) if sum_ > _MOST_SIZE}
+    moves: Counter[str] = Counter()
+    for place, stage in enumerate(found):
+        for part in stage.move.split(", "):
+            move, _, count = part.removesuffix(")").partition(" (")
+            moves[move] += int(count) if count.isdecimal() and len(count) < 12 else 1
+        if place not in dropped:
+            yield stage._replace(move=_spelled(moves))
+            moves.clear()
+
+
+def _spelled(moves: Counter[str]) -> str:
+    return ", ".join(f"{move} ({count})" if count > 1 else move for move, count in moves.items())
 
 
 def _side(

@@ -1,4 +1,4 @@
-"""A fused diagram as a sum of w^(polynomial), and the moves on it. Each can write down its proof."""
+"""A fused diagram as a sum of w^(polynomial), with moves that can write down their proofs."""
 
 from __future__ import annotations
 
@@ -173,16 +173,6 @@ class Sum:
         self._clear(y)
         del self.at[z]
 
-    def assume(self, y: int, cofactor: Polynomial) -> int:
-        """What `cases.reconstrain` does to one constraint, with no proof, for a search."""
-        if self.record:
-            raise ValueError("a recorded sum takes no move on trust")
-        new = self.create()
-        self._clear(y)
-        for legs, copies in cofactor.items():
-            self._add((*legs, new), copies)
-        return new
-
     def _clear(self, y: int) -> None:
         for legs in list(self.at[y]):
             self._add(legs, -self.terms[legs])
@@ -249,7 +239,7 @@ class Sum:
         return new
 
     def solve(self, y: int, z: int) -> None:
-        """Where y occurs only as y*(c*z + Q), put -Q/c for z in every other term."""
+        """Put -Q/c for z in other terms, where y occurs only as y*(c*z + Q) and Q lacks z."""
         cofactor = self.constraint(y)
         inverse, own = pow(cofactor[z,], -1, self.dim), (min(y, z), max(y, z))
         while len(self.at[z]) > 1:
@@ -260,12 +250,12 @@ class Sum:
             self.shift(y, {without(m, z): -inverse * self.terms[m] for m in highest}, cofactor)
 
     def eliminate(self, y: int, z: int) -> None:
-        """Remove the inner y and z, where y occurs only as y*(c*z + Q), c invertible, z not in Q."""
+        """Remove the inner y and z, where y occurs only as y*(c*z + Q), as in `solve`."""
         self.solve(y, z)
         self._discard(self.monic(y, (z,)), z)
 
     def change(self, y: int, factor: int, by: Mapping[Legs, int]) -> None:
-        """Replace the inner y by factor*y + `by`, where the factor is invertible and `by` lacks y."""
+        """Replace the inner y by factor*y + `by`. The factor is invertible, and `by` lacks y."""
         if factor == 1 and (cofactor := self.cofactor(y)) is not None:
             self.shift(y, by, cofactor)
             return

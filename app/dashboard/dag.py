@@ -63,7 +63,7 @@ def dag(
         if len(names) <= _MOST_NAMED or style == "path" or selected in pair:
             text = names[pair][0][:14] + (" …" if len(names[pair]) > 1 else "")
             # A name stands by its target, unless other steps end there too.
-            spot = 0.02 * a + 0.16 * b + 0.44 * c + 0.38 * d
+            spot = 0.08 * a + 0.32 * b + 0.42 * c + 0.18 * d
             if parents[pair[1]] == 1 and style != "join":
                 spot = d + (-10j if downward else -38)
             labels.append(

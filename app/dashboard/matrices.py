@@ -31,7 +31,7 @@ def show_matrix(diagram: Diagram, name: str, key: str) -> None:
     views = ["Exact"] * (prod(found.shape) <= _MOST_TYPESET) + ["Heat map"] * (not found.symbols)
     view = views[0 if max(found.shape) <= _LONGEST_AT_A_GLANCE else -1] if views else None
     body = st.container(key=key)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if len(views) > 1:
             options = {"default": view, "key": f"{key}-{view}", "label_visibility": "collapsed"}
             view = st.segmented_control("View", views, **options) or view
@@ -90,5 +90,5 @@ def heat_map(values: np.ndarray) -> str:
         f'<div class="heat"><img alt="The phase and modulus of each entry" width="{width}" '
         f'height="{height}" src="{source}"><div class="key">'
         f'<div class="wheel" style="background: conic-gradient(from 90deg, {wheel})"></div>'
-        f"Hue is phase: red is 1. Full colour is modulus {largest:.4g}; blank is 0.</div></div>"
+        f"Hue is phase: red is positive. Full colour is modulus {largest:.4g}.</div></div>"
     )

@@ -22,7 +22,7 @@ from .matrices import show_matrix
 from .pictures import MOST_DRAWN, downloads, equation, picture
 from .shared import counted, run_title, say, sentences, store
 
-_WHOLE_RUN, _NEIGHBOURS = 40, 12
+_WHOLE_RUN, _NEIGHBOURS = 40, 8
 _LARGEST_THUMBNAIL = 150
 _MOST_MATCHES = 100
 _LARGEST_MATCHED_UNASKED = 400
@@ -45,7 +45,7 @@ def page() -> None:
         st.query_params.update(run=run.id, node=key)
     diagram = store().diagram(key)
     above = st.container()
-    drawn, meaning, moves = st.columns([4, 5, 5], gap="medium")
+    drawn, meaning, moves = st.columns([9, 9, 10], gap="medium")
     with above:
         title = _dag(run, key)
     with drawn, sentences():
@@ -92,8 +92,8 @@ def _new_run() -> None:
             "max_diagrams": st.number_input("Most diagrams", 1, 10**7, 200, 100),
             "max_depth": st.number_input("Most steps deep", 0, 10**6, None, placeholder="any"),
             "order": st.selectbox("Expand first by least", COSTS, format_func=_cost_name),
-            "direction": st.selectbox("Direction of the rules", DIRECTIONS),
-            "engine": st.selectbox("Engine", ["cypher", "memory"]),
+            "direction": st.radio("Direction of the rules", DIRECTIONS, horizontal=True),
+            "engine": st.radio("Engine", ["cypher", "memory"], horizontal=True),
         }
         growth = st.number_input("Most growth in size", 0, 10**6, DEFAULT_GROWTH)
     # Never disabled: a click may arrive together with the text that mends the diagram.
@@ -150,9 +150,11 @@ def _chosen_run() -> Run | None:
 def _dag(run: Run, key: str) -> str:
     """Show the DAG around a diagram, and return that diagram's heading."""
     whole = run.diagrams <= _WHOLE_RUN
-    most = _WHOLE_RUN if whole else _NEIGHBOURS
+    path = path_to(store(), run.id, key)
+    on_paths = {step.target for step in path + path_to(store(), run.id, run.smallest)}
+    most = _WHOLE_RUN if whole else 1 + len(on_paths) + _NEIGHBOURS
     members, steps = neighbourhood(store(), run.id, key, most, [run.smallest])
-    path, by_key = path_to(store(), run.id, key), {member.key: member for member in members}
+    by_key = {member.key: member for member in members}
     here = by_key[key]
     nearest = sorted(by_key, key=lambda other: abs(by_key[other].depth - here.depth))
     diagrams = browse.diagrams(store(), nearest[:_WHOLE_RUN], _LARGEST_THUMBNAIL)
@@ -182,19 +184,19 @@ def _rewrites(run: Run, key: str, diagram: Diagram) -> None:
     if not plans:
         say("None of this run's rules applies here, in either direction.")
         return
-    left, middle, right = st.columns([3, 4, 2], vertical_alignment="bottom")
+    bar = st.container(horizontal=True, vertical_alignment="bottom")
     note = "The rules of this run that apply here. ← is from right to left."
-    one = plans[left.selectbox("Rule", list(plans), key=f"rule-{key}", help=note)]
+    one = plans[bar.selectbox("Rule", list(plans), key=f"rule-{key}", help=note, width=125)]
     found, complete = by_hand.results(diagram, one, _MOST_MATCHES)
-    place = middle.selectbox(
+    place = bar.selectbox(
         "Match",
         range(len(found)),
-        format_func=lambda k: f"{k + 1} of {len(found)}: to size {found[k].target.diagram.size}",
+        format_func=lambda k: f"{k + 1} of {len(found)}: size {found[k].target.diagram.size}",
         key=f"match-{key}-{one.schema.name}-{one.direction}",
     )
     chosen, target = found[place], found[place].target
     move = Move(target.diagram, *chosen[1:])
-    right.button("Apply", type="primary", width="stretch", on_click=_apply, args=(run, key, move))
+    bar.button("Apply", type="primary", on_click=_apply, args=(run, key, move))
     if len(diagram.generators) <= MOST_DRAWN:
         before = svg(diagram, generators=chosen.match, wires=chosen.wires)
         equation(before, svg(target.diagram), "rewrite")

@@ -1,4 +1,4 @@
-"""The Rules page: a rule as an equation, with its soundness, its matches and its Cypher."""
+"""The Rules page: a rule as an equation, with its soundness, matches, Cypher and derivation."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -22,10 +22,12 @@ from ...rules.shipped import SETS, shipped, shipped_set
 from ...rules.soundness import check_rules
 from ...rules.syntax import Rule
 from ...search import by_hand
-from . import canvas
-from .inputs import RECONSTRUCTED, own_rules_input
+from ...search.prove import Verdict, prove
+from . import canvas, jobs
+from .inputs import RECONSTRUCTED, own_rules_input, rules_input
 from .pictures import download, downloads, equation
 from .shared import counted, say, sentences, store
+from .verdicts import show_verdict
 
 _OWN = """# The boundary is the wires that occur once on each side.
 # a* is any number of wires, and d is the dimension.
@@ -41,6 +43,8 @@ def page() -> None:
         say("Rules", "title")
         view = st.radio("Show", ["One rule", "All rules", "Write your own"], key="view")
         dim = st.number_input("Dimension d", 2, MAX_DIM, 3)
+    if job := jobs.watch("rules"):
+        st.session_state["derivation"] = job.result
     if view == "All rules":
         _gallery(dim)
     elif rule := (_shipped_rule() if view == "One rule" else _own_rule()):
@@ -129,10 +133,17 @@ def _rule(rule: Rule, dim: int) -> None:
             for name, usual in _usual_arities(schema).items()
         }
         direction = st.radio("Direction", ["forward", "backward"], horizontal=True)
-    verdict = st.container()
+    sound, sides = rule.name in shipped(), None
+    with st.container(), sentences():
+        if dim <= _LARGEST_CHECKED_UNASKED or st.toggle(f"Check at d = {dim}, which may be slow"):
+            with st.spinner("Comparing exact matrices"):
+                (checked,) = check_rules([rule], [dim])
+            some = f" in the {checked.instances} smallest instances" * checked.variable_arity
+            say(f"{rule.name} is sound at d = {dim}{some}: the exact matrices agree.", "good")
+            sound = True
     with st.container(), sentences():
         if sides := _sides(schema, arities):
-            equation(svg(sides[0]), svg(sides[1]), "equation")
+            equation(svg(sides[0]), svg(sides[1]), "equation", "=" if sound else "≟")
             with st.container(horizontal=True, vertical_alignment="center"):
                 say(f"The instance {describe(dim, arities)}.")
                 download(".zhr", lambda: rule.standalone, f"{rule.name}.zhr", "zhr")
@@ -141,23 +152,37 @@ def _rule(rule: Rule, dim: int) -> None:
                         downloads(side, f"{rule.name}-{name}", name)
         else:
             say(f"The instance {describe(dim, arities)} is too large to draw.")
-    sound = False
-    with verdict, sentences():
-        if dim <= _LARGEST_CHECKED_UNASKED or st.toggle(f"Check at d = {dim}, which may be slow"):
-            with st.spinner("Comparing exact matrices"):
-                (checked,) = check_rules([rule], [dim])
-            some = f" in the {checked.instances} smallest instances" * checked.variable_arity
-            say(f"{rule.name} is sound at d = {dim}{some}: the exact matrices agree.", "good")
-            sound = True
-    if not (sound or rule.name in shipped()):
+    if not sound:
         return
     one = plan(schema, direction == "backward")
-    where, cypher = st.tabs(["Where it matches", "Cypher"])
+    where, cypher, derivation = st.tabs(["Where it matches", "Cypher", "Derivation"])
+    with derivation, sentences():
+        if sides:
+            _derivation(rule.name, *sides)
     with cypher, sentences():
         say("This query runs as it stands, on the Cypher page or in any Neo4j client.")
         st.code(rewrite_query(one), "cypher")
     with where, sentences():
         _matches(one)
+
+
+def _derivation(name: str, lhs: Diagram, rhs: Diagram) -> None:
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    with left:
+        rules = rules_input("axioms", ["basic"])
+
+    def work(job: jobs.Job) -> tuple[list[str | Rule], Verdict]:
+        def progress(done: int, total: int) -> None:
+            job.fraction = done / total
+
+        return rules, prove(lhs, rhs, rules, progress=progress, cancelled=job.cancel.is_set)
+
+    right.button(
+        "Derive this instance", on_click=jobs.start, args=("rules", f"Deriving {name}", work)
+    )
+    used, verdict = st.session_state.get("derivation", (None, None))
+    if verdict and (used, verdict.lhs, verdict.rhs) == (rules, lhs, rhs):
+        show_verdict(verdict, name, "proof")
 
 
 def _arity_label(name: str) -> str:

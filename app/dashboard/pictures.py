@@ -12,6 +12,7 @@ from . import canvas
 from .shared import say
 
 MOST_DRAWN = 5000
+_ARROW = ":material/download:"
 
 
 def picture(
@@ -53,7 +54,7 @@ def thumbnail(diagram: Diagram, x: int, y: int, width: int, height: int) -> str:
 def download(label: str, content: Callable[[], str | bytes], file_name: str, key: str) -> None:
     """A button whose file is made only when it is asked for."""
     st.download_button(
-        label, content, file_name, key=key, on_click="ignore", icon=":material/download:"
+        label, content, file_name, key=key, on_click="ignore", type="tertiary", icon=_ARROW
     )
 
 
@@ -62,7 +63,7 @@ def downloads(diagram: Diagram, name: str, key: str) -> None:
     formats: dict[str, tuple[str, Callable[[Diagram], str]]] = {".zh": ("zh", str)}
     if len(diagram.generators) <= MOST_DRAWN:
         formats |= {"SVG": ("svg", svg), "TikZ": ("tikz", tikz)}
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True):
         for label, (suffix, write) in formats.items():
             download(label, lambda w=write: w(diagram), f"{name}.{suffix}", f"{key}-{suffix}")
-        download("TikZ styles", styles, STYLE_FILE, f"{key}-styles")
+        download("Styles", styles, STYLE_FILE, f"{key}-styles")

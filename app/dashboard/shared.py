@@ -54,6 +54,7 @@ def sentence(error: Exception) -> str:
         logging.getLogger(__name__).error("The dashboard met a fault", exc_info=error)
         return f"zhx met a fault of its own ({type(error).__name__}); the terminal has the details."
     text = str(error).replace("run the command again", "reload the page")
+    text = text.replace("give -d", "give d").replace("with --side", "of the sides,")
     # A file's name keeps its case.
     text = text if getattr(error, "source", None) else text[:1].upper() + text[1:]
     return text if text.endswith((".", "?")) or "\n" in text else f"{text}."

@@ -118,7 +118,7 @@ def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
     page = visit()
     limit(page, 5_000_000)
     page.get_by_label("Most growth in size").fill("40")
-    choose(page, "Engine", "memory")
+    page.get_by_text("memory", exact=True).click()
     part(page, "explore").get_by_role("button").click()
     expect(page).to_have_url(re.compile("job="))
     page.reload()

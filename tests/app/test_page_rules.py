@@ -1,6 +1,9 @@
-from browsing import choose, parameter, part
+import json
+
+from browsing import choose, downloaded, parameter, part
 from playwright.sync_api import expect
 
+from zhx.rules.proofs.checker import check
 from zhx.rules.shipped import shipped
 
 
@@ -30,7 +33,7 @@ def test_a_rule_is_drawn_at_a_chosen_arity_and_dimension_with_its_cypher(visit, 
     expect(page.get_by_role("alert")).to_have_text("The condition of fr rules out d = 4.")
 
 
-def test_a_written_rule_is_judged_matched_and_offered_for_exploring(visit):
+def test_a_written_rule_is_judged_matched_derived_and_offered_for_exploring(visit):
     page = visit("rules")
     page.get_by_text("Write your own").click()
     editor = page.get_by_label("Your rules (.zhr)")
@@ -42,6 +45,12 @@ def test_a_written_rule_is_judged_matched_and_offered_for_exploring(visit):
     expect(page.get_by_role("status")).to_contain_text("mine is sound at d = 3")
     expect(page.get_by_text("In example hopf:")).to_be_visible()
     expect(part(page, "match-0").locator(".marks rect")).to_have_count(3)
+
+    page.get_by_role("tab", name="Derivation").click()
+    page.get_by_role("button", name="Derive this instance").click()
+    expect(part(page, "proof").locator("svg").first.locator(".X")).to_have_count(2)
+    saved = downloaded(page, part(page, "proof-certificate").get_by_role("button"))
+    assert check(json.loads(saved)).verdict == "proved"
 
     page.get_by_role("link", name="Explore").click()
     part(page, "rules").get_by_role("combobox").fill("mine")

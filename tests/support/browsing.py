@@ -109,7 +109,10 @@ def parameter(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$")).fill(option)
+    box = page.get_by_role("combobox", name=label, exact=True)
+    box.hover()  # waits until the box stands still: scrolling would close its list
+    box.click()
+    box.fill(option)
     page.get_by_role("option", name=option).first.click()
 
 

@@ -167,37 +167,41 @@ class Builder:
         self.put("H", [*xs, self.variable()])
         self.sqrt -= 1
 
-    def is_nonzero(self, x: int) -> int:
-        """0 where x = 0 and 1 elsewhere."""
-        if self._primes == [self.dim]:
-            return self.multiply(*[x] * (self.dim - 1))
-        return self.shift(self.negate(self.is_zero(x)), 1)
-
     def is_zero(self, x: int) -> int:
         """1 where x = 0 and 0 elsewhere. It takes labels unless d is a prime power."""
         if self.dim == 2:
             return self.shift(x, 1)
         if self._primes == [self.dim]:
-            return self._fermat(x, self.dim)
+            return self._one_minus_power(x, self.dim - 1)
         if len(self._primes) == 1:
-            # Modulo p^k, x has one expansion in base p with digits that satisfy t^p = t.
-            [p], terms, zeros = self._primes, [], []
-            while p ** len(terms) < self.dim:
-                t = self.variable()
-                zeros.append(self._fermat(t, p))
-                self.require_root(t, zeros[-1])
-                terms.append(self.scale(t, -(p ** len(terms))))
-            self.require_zero(x, *terms)
-            return self.multiply(*zeros)
+            return self._digits_are_zero(x, self._primes[0])
         # The answer is 1 only if x = 0. Where it is 0, a second bit subtracts the case x = 0.
         answer, other = self._bit(1), self._bit(-1)
         for pair in ((answer, x), (other, x), (other, answer)):
             self.weigh("0", *pair)
         return answer
 
-    def _fermat(self, x: int, p: int) -> int:
-        """1 - x^(p-1)."""
-        return self.shift(self.fourier(self.through("H", *[x] * (p - 1))), 1)
+    def _one_minus_power(self, x: int, exponent: int) -> int:
+        return self.shift(self.fourier(self.through("H", *[x] * exponent)), 1)
+
+    def _digits_are_zero(self, x: int, p: int) -> int:
+        """Modulo p^k, x has one expansion in base p whose digits satisfy t^p = t."""
+        terms, zeros = [], []
+        while p ** len(terms) < self.dim:
+            t = self.variable()
+            zeros.append(self._one_minus_power(t, p - 1))
+            self.require_root(t, zeros[-1])
+            terms.append(self.scale(t, -(p ** len(terms))))
+        self.require_zero(x, *terms)
+        if p == 2:
+            return self.multiply(*zeros)
+        # 2 - a - b is 0 or a unit, which Euler's theorem tells apart. Unlike the product ab, this
+        # keeps the gadget series-parallel, so that a circuit full of them still contracts well.
+        zero = zeros[0]
+        for other in zeros[1:]:
+            missing = self.shift(self.negate(zero, other), 2)
+            zero = self._one_minus_power(missing, self.dim - self.dim // p)
+        return zero
 
     def _bit(self, weight: int) -> int:
         """The state |0> + weight |1>, for any d.

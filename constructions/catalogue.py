@@ -50,6 +50,11 @@ CATALOGUE = (
     Construction("successor", "S: Pascal's triangle (prime d)", successor.successor),
     _circuit("three-cycle", "00 -> 01 -> 10 -> 00 (odd d)", reversible.three_cycle),
     _circuit("x01", "Exchange |0> and |1> (odd d)", partial(reversible.controlled_x01, controls=0)),
+    _circuit(
+        "low-controlled-x01",
+        "X01 where the control is 0 or 1 (odd d)",
+        reversible.low_controlled_x01,
+    ),
     _circuit("cx-circuit", "CX from |0>-controlled X gates", _from_gate_set("CX")),
     _circuit("q0-circuit", "Q[0] from |0>-controlled X and H", _from_gate_set("Q")),
     _circuit("metaplectic", "diag(1, 1, -1) from |0>-controlled X and H (d = 3)", metaplectic),

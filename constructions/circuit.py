@@ -96,7 +96,16 @@ class Circuit:
         """A diagram with exactly this matrix, in linear time. Repeated gates become a power."""
         builder = Builder(self.dim)
         inputs, lines = self.prepare(builder)
-        for gate in merged(self.gates):
+        gates, used = list(merged(self.gates)), set()
+        # An ancilla that only ever controls stays |0>. Each gate gets its own, so that no wire
+        # runs the length of the diagram for it: that makes the matrix d times quicker.
+        changed = (q for g in gates for q in (g.qudits if g.name == "SWAP" else g.qudits[-1:]))
+        idle = set(range(self.qudits)).difference(self.inputs, changed)
+        for gate in gates:
+            for q in sorted(used.intersection(gate.qudits)):
+                builder.require_zero(lines[q])
+                lines[q] = builder.constant(0)
+            used.update(idle.intersection(gate.qudits))
             apply_gate(builder, lines, gate)
         return builder.diagram(inputs, self.postselect(builder, lines))
 

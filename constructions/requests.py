@@ -14,9 +14,7 @@ from .universality import check_matrix
 MAX_JSON_LENGTH = 8_000_000
 MAX_COEFFICIENTS = 20_000_000
 
-
-class _Numeral(str):
-    """A JSON number as it was written, so that 0.1 is exactly a tenth."""
+_SHORT_NUMERAL = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})?([eE][-+]?[0-9]{1,2})? *")
 
 
 def _loaded(text: str, what: str) -> list[Any]:
@@ -27,7 +25,8 @@ def _loaded(text: str, what: str) -> list[Any]:
         raise InputError(f"{word} is not a number that a matrix or a permutation can hold")
 
     try:
-        value = json.loads(text, parse_int=_Numeral, parse_float=_Numeral, parse_constant=refuse)
+        # Numbers stay as they were written, so that 0.1 is exactly a tenth.
+        value = json.loads(text, parse_int=str, parse_float=str, parse_constant=refuse)
     except json.JSONDecodeError as error:
         cause = f"this is not JSON ({error.msg} at column {error.colno}): expected {what}"
         raise InputError(cause, line=error.lineno) from None
@@ -53,7 +52,7 @@ def read_matrix(text: str, dim: int) -> Matrix:
         try:
             if not isinstance(value, str):
                 raise InputError("an entry is a number, or an expression in quotes")
-            return label_value(str(value), dim)
+            return label_value(value, dim)
         except InputError as error:
             cause = error.cause.removeprefix("label ")
             raise type(error)(f"row {row}, column {column}: {cause}") from None
@@ -71,10 +70,10 @@ def read_permutation(text: str) -> list[int]:
     """The list of the images of 0, 1, 2, ..."""
     images = []
     for x, image in enumerate(_loaded(text, "a list of images, such as [1, 2, 0]")):
-        short = isinstance(image, _Numeral) and len(image) < 30
-        value = Decimal(image) if short and len(image.lower().partition("e")[2]) < 4 else None
+        whole = isinstance(image, str) and _SHORT_NUMERAL.fullmatch(image)
+        value = Decimal(image) if whole else None
         if value is None or value != value.to_integral_value():
-            shown = f", {quoted(image)}," if isinstance(image, _Numeral) else ""
+            shown = f", {quoted(image)}," if isinstance(image, str) else ""
             raise InputError(f"the image of {x}{shown} is not a whole number in the range")
         images.append(int(value))
     return images

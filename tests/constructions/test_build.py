@@ -40,7 +40,7 @@ def test_a_matrix_from_the_shell():
 
 
 def test_a_permutation_from_the_shell():
-    Path("p.json").write_text("[1, 0, 2]")
+    Path("p.json").write_text('[1.0, "0", 2]')
     facts = zhx_json("build", "permutation", "p.json", "-d", 3, "--out", "p.zh")
     assert matrix(load("p.zh")) == mapping(3, 1, 1, lambda x: [1 - x])
     build("permutation", "p.json", "-d", 3, "--out", "p.qasm")

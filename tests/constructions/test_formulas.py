@@ -8,6 +8,7 @@ from zhx.calculus.semantics import matrix
 from zhx.constructions.formulas import formula_of, polynomial_of, pseudobinary
 from zhx.constructions.polynomials import expanded, polynomial_diagram
 from zhx.constructions.syntax import parse_expression
+from zhx.loaders import load
 
 
 def random_term(rng, depth):
@@ -85,6 +86,13 @@ def test_the_papers_example():
     polynomial = polynomial_of(parse_expression("y = x or y = x + 1"), 5)
     assert expanded(polynomial, 5) == expanded(parse_expression("y^2 + (-2x-1)*y + x^2 + x"), 5)
     assert str(expanded(parse_expression("x^5 - x"), 5)) == "0"
+
+
+@pytest.mark.parametrize("d", [3, 5, 7])
+def test_the_papers_figures(real_files, d):
+    for name, text in (("p0", "x^2 + x"), ("p1", "-2x - 1"), ("pR", "(x - y)*(x + 1 - y)")):
+        figure = load(real_files / "paper" / f"{name}.tikz", d)
+        assert matrix(polynomial_diagram(parse_expression(text), d)) == matrix(figure)
 
 
 @pytest.mark.parametrize("d", [2, 3, 5])

@@ -5,7 +5,7 @@ import pytest
 from statements import images, mapping, strings
 
 from zhx.calculus.errors import InputError
-from zhx.calculus.semantics import matrix
+from zhx.calculus.semantics import estimate, matrix
 from zhx.constructions import reversible
 from zhx.constructions.circuit import Circuit, Gate
 from zhx.constructions.simulation import truth_table
@@ -108,6 +108,11 @@ def test_the_diagram_of_a_permutation(d, n):
     diagram = reversible.permutation_circuit(d, images(d, n, lambda *x: image[x])).diagram()
     assert diagram.phase_free
     assert matrix(diagram) == mapping(d, n, n, lambda *x: image[x])
+
+
+def test_the_diagram_on_two_qudits_of_dimension_nine_is_narrow():
+    circuit = reversible.permutation_circuit(9, random.Random(1).sample(range(81), 81))
+    assert estimate(circuit.diagram()).width <= 6
 
 
 def test_the_counting_bound():

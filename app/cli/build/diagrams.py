@@ -22,7 +22,7 @@ def gadget(name: str | None, dim: int, out: str | None, as_json: bool) -> None:
         deliver(construction(name).build(dim), out, as_json)
         return
     rows = [{"name": entry.name, "description": entry.description} for entry in CATALOGUE]
-    report(as_json, rows, "\n".join("{name:<19}{description}".format(**row) for row in rows))
+    report(as_json, rows, "\n".join("{name:<20}{description}".format(**row) for row in rows))
 
 
 def _operation(name: str, files: int, summary: str) -> click.Command:

@@ -78,7 +78,8 @@ def _content(values: list[Number], dim: int) -> int:
 def _valuation(c: Fraction, p: int) -> int:
     from sympy import multiplicity
 
-    return int(multiplicity(p, c.numerator)) - int(multiplicity(p, c.denominator))
+    above, below = (int(multiplicity(p, n) or 0) for n in c.as_integer_ratio())
+    return above - below
 
 
 def _schur_product(matrix: Matrix, places: _Places, phase_free: bool, sqrt: int) -> Diagram:

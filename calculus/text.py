@@ -11,8 +11,8 @@ from .limits import MAX_ARITY, MAX_GENERATORS, MAX_SQRT_POWER
 
 _HEADER = re.compile(r"(dim|in|out)(?![\w'])(.*)")
 _TERM = re.compile(
-    r"""(?: sqrt (?: \s*\^\s* (?: (?P<power>[-+]?\s*[0-9]+)
-                                | \(\s*(?P<bracketed>[-+]?\s*[0-9]+)\s*\) ) )? (?![\w.(^])
+    r"""(?: sqrt (?: \s*\^\s* (?: (?P<power>(?:[-+]\s*)?[0-9]+)
+                                | \(\s*(?P<bracketed>(?:[-+]\s*)?[0-9]+)\s*\) ) )? (?![\w.(^])
           | (?P<empty>empty) (?![\w(])
           | (?P<kind>\w+) \s* (?: \[ (?P<label>[^\[\]]*) \] \s* )? \( (?P<legs>[^()]*) \)
         ) [\s,]*""",
@@ -32,11 +32,20 @@ def parse(text: str, dim: int | None = None, source: str | None = None) -> Diagr
     """
     reader = _Reader()
     try:
+        _check_count(text)
         for reader.line, statement in _statements(text):
             reader.read(statement)
         return reader.finish(dim)
     except InputError as error:
         raise error.at(source, reader.line) from None
+
+
+def _check_count(text: str) -> None:
+    """Refuse too many generators before any is read."""
+    if text.count("(") > MAX_GENERATORS:
+        bare = re.sub("#.*", "", tidy(text))
+        if sum(bare.count(f"{end}(") for end in "ZXHP]") > MAX_GENERATORS:
+            raise TooLarge(f"more than the limit of {MAX_GENERATORS:,} generators")
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:

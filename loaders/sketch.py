@@ -13,6 +13,7 @@ from ..calculus.limits import MAX_ARITY, MAX_GENERATORS, MAX_SQRT_POWER
 from ..calculus.numbers import Number
 
 ONE = Number(1)
+MAX_PHASE = 2000
 
 
 def phase(half_turns: Fraction | int) -> Number:
@@ -28,6 +29,8 @@ def phase_of(angle: str, in_half_turns: bool = False) -> Number:
     """
     if re.search(r"(?<![^\W\d])(w|i|PI)\b", angle):
         raise InputError(f"in the phase {quoted(angle)}, a variable has the name of a constant")
+    if len(angle) > MAX_PHASE:
+        raise TooLarge(f"a phase is longer than the limit of {MAX_PHASE:,} characters")
     result = ONE
     for term, times in label_value(re.sub(r"\bpi\b", "PI", angle), 2).terms.items():
         names = [name for name, power in term.monomial for _ in range(min(power, 2))]

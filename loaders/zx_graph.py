@@ -7,11 +7,17 @@ from enum import IntEnum
 from itertools import combinations
 
 from ..calculus.diagram import Diagram
-from ..calculus.errors import InputError, TooLarge
+from ..calculus.errors import InputError, TooLarge, quoted
 from ..calculus.numbers import Number
 from .sketch import ONE, Sketch
 
 MAX_W_ARITY = 100
+
+
+def shown(name: Hashable) -> str:
+    """The name of a vertex or an edge, fit for a message."""
+    text = str(name)
+    return text if text.isalnum() and len(text) < 40 else quoted(text)
 
 
 class Kind(IntEnum):
@@ -61,7 +67,9 @@ class Graph:
             other = self.vertices.get(neighbour.get(name), self.vertices[name])
             step = (other.at - self.vertices[name].at).real
             if not step:
-                raise InputError(f"the boundary vertex {name} is neither an input nor an output")
+                raise InputError(
+                    f"the boundary vertex {shown(name)} is neither an input nor an output"
+                )
             (self.inputs if step > 0 else self.outputs).append(name)
 
     def diagram(self) -> Diagram:
@@ -73,19 +81,21 @@ class Graph:
                 sketch.add("H", wires)
             for name, wire in zip(ends, wires, strict=True):
                 if name not in self.vertices:
-                    raise InputError(f"an edge ends at the vertex {name}, which is not there")
+                    raise InputError(
+                        f"an edge ends at the vertex {shown(name)}, which is not there"
+                    )
                 legs[name].append(wire)
         listed = [*self.inputs, *self.outputs]
         for name in listed:
             if name not in self.vertices or self.vertices[name].kind != Kind.BOUNDARY:
-                raise InputError(f"the input or output {name} is not a boundary vertex")
+                raise InputError(f"the input or output {shown(name)} is not a boundary vertex")
         if len(set(listed)) < len(listed):
             raise InputError("a vertex is listed twice among the inputs and outputs")
         for name, vertex in self.vertices.items():
             try:
                 _add(sketch, vertex, legs[name])
             except InputError as error:
-                raise type(error)(f"vertex {name}: {error.cause}") from None
+                raise type(error)(f"vertex {shown(name)}: {error.cause}") from None
         for factor in self.factors:
             sketch.times(factor)
         sketch.sqrt += self.sqrt

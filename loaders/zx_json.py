@@ -15,7 +15,7 @@ from ..calculus.numbers import MAX_ORDER, Number
 from .floats import nearby_fraction, recognised
 from .reading import Chain, Options, agreed_dim
 from .sketch import ONE, phase, phase_of
-from .zx_graph import Graph, Kind, Vertex
+from .zx_graph import Graph, Kind, Vertex, shown
 
 _OLD_KEYS = {"wire_vertices", "node_vertices", "undir_edges", "dir_edges"}
 _OLD_KINDS = {
@@ -86,18 +86,18 @@ def _object(value: Any) -> dict[str, Any]:
     """An object, which may be nested as text."""
     value = _decoded(value) if isinstance(value, str) else value
     if not isinstance(value, dict):
-        raise InputError(f"expected an object, but found {_shown(value)}")
+        raise InputError(f"expected an object, but found {_described(value)}")
     return value
 
 
-def _shown(value: Any) -> str:
+def _described(value: Any) -> str:
     return _TYPES[type(value)] if isinstance(value, dict | list) else quoted(json.dumps(value))
 
 
 def _field(data: dict[str, Any], key: str, kind: type, default: Any = None) -> Any:
     value = default if data.get(key) is None else data[key]
     if type(value) is not kind:
-        found = f"not {_shown(value)}" if key in data else "but is missing"
+        found = f"not {_described(value)}" if key in data else "but is missing"
         raise InputError(f"'{key}' must be {_TYPES[kind]}, {found}")
     return value
 
@@ -139,7 +139,7 @@ class _Reader:
             self.notify("unmarked boundaries on the left are inputs, the others outputs, top first")
         elif unlisted:
             graph.outputs += unlisted
-            listed = ", ".join(map(str, unlisted[:12])) + ", ..." * (len(unlisted) > 12)
+            listed = ", ".join(map(shown, unlisted[:12])) + ", ..." * (len(unlisted) > 12)
             self.notify(
                 f"boundaries that are not marked as inputs or outputs are outputs: {listed}"
             )
@@ -148,11 +148,13 @@ class _Reader:
     def _new_format(self) -> None:
         data, graph = self.data, self.graph
         if data.get("version") != 2:
-            raise InputError(f"version {_shown(data.get('version'))} of PyZX's format is not known")
+            raise InputError(
+                f"version {_described(data.get('version'))} of PyZX's format is not known"
+            )
         for number, entry in enumerate(_field(data, "vertices", list), 1):
             with _within(f"entry {number} of 'vertices'"):
                 name = _field(entry := _object(entry), "id", int)
-            with _within(f"vertex {name}"):
+            with _within(f"vertex {shown(name)}"):
                 if _field(entry, "t", int) not in list(Kind):
                     raise InputError(f"the type {entry['t']} is not known")
                 if name in graph.vertices:
@@ -176,18 +178,18 @@ class _Reader:
                 raise InputError(f"{what} are not read ('{key}' holds {quoted(next(iter(found)))})")
         graph, degree = self.graph, Counter()
         for name, edge in self._table("undir_edges").items():
-            with _within(f"edge {name}"):
+            with _within(f"edge {shown(name)}"):
                 kind = edge.get("type") or _field(edge, "data", dict, {}).get("type")
                 if kind not in (None, "w_io", "string", "plain"):
-                    raise InputError(f"the type {_shown(kind)} is not known")
+                    raise InputError(f"the type {_described(kind)} is not known")
                 graph.edges.append((_field(edge, "src", str), _field(edge, "tgt", str), False))
                 degree.update(graph.edges[-1][:2])
         for name, node in self._table("node_vertices").items():
-            with _within(f"vertex {name}"):
+            with _within(f"vertex {shown(name)}"):
                 graph.vertices[name] = self._old_vertex(node, degree[name])
         marks: dict[str, list[tuple[int, float, str]]] = {"input": [], "output": []}
         for name, wire in self._table("wire_vertices").items():
-            with _within(f"vertex {name}"):
+            with _within(f"vertex {shown(name)}"):
                 if name in graph.vertices:
                     raise InputError("it is listed twice")
                 notes = _field(wire, "annotation", dict, {})
@@ -223,7 +225,7 @@ class _Reader:
         if kind == Kind.H_BOX and "is_edge" not in data:
             self.notify("H-boxes are unnormalised, and one with no value has the label -1")
             if value not in (None, "") and not _PI.search(str(value)):
-                raise InputError(f"the H-box's value {_shown(value)} may be a label or a phase")
+                raise InputError(f"the H-box's value {_described(value)} may be a label or a phase")
             value = value or "1"
         vertex = self._vertex(kind, value, notes.get("label"), data)
         vertex.at = _position(notes.get("coord")).conjugate()
@@ -241,7 +243,7 @@ class _Reader:
     def _in_half_turns(self, value: Any) -> str:
         """PyZX prints every fraction as a multiple of pi, and reads it with or without."""
         if type(value) not in (str, int, float):
-            raise InputError(f"expected a number or a phase, but found {_shown(value)}")
+            raise InputError(f"expected a number or a phase, but found {_described(value)}")
         text = _PI.sub("*1", str(value).replace("⋅", "*")).replace("\\", " ").strip()
         return re.sub(r"(^|[-+*/(])\s*\*1", r"\g<1>1", text).replace("*1/", "/").removesuffix("*1")
 
@@ -271,7 +273,7 @@ class _Reader:
         except ValueError:
             rounded = complex("nan")
         if not abs(rounded.real) + abs(rounded.imag) < 1e300:
-            raise InputError(f"cannot read {_shown(value)} as a number")
+            raise InputError(f"cannot read {_described(value)} as a number")
         written = label_value(repr(rounded), 2)
         if not re.search(r"[0-9.]{12}", text):
             return written

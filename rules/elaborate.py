@@ -16,6 +16,7 @@ from .syntax import Call, Legs, Repeat, Root, Rule, Shorthand, Term
 
 MAX_SIZE = 100_000
 MAX_ARITIES = 8
+MAX_FORMULA = 200
 WORD = re.compile(r"[^\W\d]\w*")
 # What the counter of a repetition over an arity stands for. No rule can spell it.
 _MEMBER = "#member"
@@ -31,11 +32,12 @@ def elaborate(rule: Rule, dim: int) -> Schema | None:
             return None
         left, right = _Unroller(rule, dim), _Unroller(rule, dim)
         lhs, rhs = left.side(rule.lhs), right.side(rule.rhs)
-        for name in sorted(left.nonempty | right.nonempty):
-            condition = substitute(("and", condition, (">=", name, 1)), {})
         arities = {name: None for n in lhs.nodes + rhs.nodes for name in _arities(n)}
-        if len(arities) > MAX_ARITIES:
+        nonempty = left.nonempty | right.nonempty
+        if max(len(arities), len(nonempty)) > MAX_ARITIES:
             raise TooLarge(f"it has more than the limit of {MAX_ARITIES} arities")
+        for name in sorted(nonempty):
+            condition = substitute(("and", condition, (">=", name, 1)), {})
         for name in sorted(variables(("+", condition, lhs.sqrt, rhs.sqrt)) - set(arities)):
             raise InputError(f"{quoted(name)} is neither d nor an arity")
         boundary = _boundary(lhs, rhs)
@@ -100,7 +102,14 @@ class _Unroller:
         if scope.legs is not None:
             for name in sorted(variables(expression) - set(scope.values)):
                 raise InputError(f"{quoted(name)} is not defined in its shorthand")
-        return substitute(expression, scope.values)
+        number = substitute(expression, scope.values)
+        # Passed through shorthands, a formula in an arity can double at each.
+        parts = [number]
+        for part in parts:
+            parts += part[1:] if isinstance(part, tuple) else ()
+            if len(parts) > MAX_FORMULA:
+                raise TooLarge(f"a formula has more than the limit of {MAX_FORMULA} parts")
+        return number
 
     def _range(self, first: Expression, last: Expression, scope: _Scope) -> range | str:
         """The indices of a range, or the name of its arity."""
@@ -210,7 +219,9 @@ class _Unroller:
                 raise InputError("a label cannot depend on an arity, or on an index under one")
             return word[0] if known is None else f"({known})"
 
-        return canonical_label(WORD.sub(filled, label), self.dim)
+        canonical = canonical_label(WORD.sub(filled, label), self.dim)
+        self._spend(len(canonical or "") // 4)
+        return canonical
 
 
 def _shown(wire: Wire) -> str:

@@ -15,6 +15,7 @@ from .arithmetic import Expression
 
 MAX_TEXT = 1_000_000
 MAX_DEPTH = 100
+MAX_SHORTHANDS = 500
 
 
 class Legs(NamedTuple):
@@ -97,6 +98,7 @@ def _parse(text: str, source: str | None, known: dict[str, Shorthand]) -> list[R
     if len(text) > MAX_TEXT:
         raise TooLarge(f"the rules are past the limit of {MAX_TEXT:,} characters", source)
     text = tidy(text).replace("\u2212", "-").replace("\u2013", "-").replace("\u2019", "'")
+    _check_limits(text, source)
     try:
         tree = _parser().parse(text)
     except lark.UnexpectedInput as error:
@@ -104,7 +106,7 @@ def _parse(text: str, source: str | None, known: dict[str, Shorthand]) -> list[R
     rules: dict[str, Rule] = {}
     for statement in tree.children:
         meta = statement.meta
-        written = re.sub(r"\s*#.*", "", text[meta.start_pos : meta.end_pos])
+        written = _without_comments(text[meta.start_pos : meta.end_pos])
         try:
             _check_depth(statement)
             name, head, *parts = _Trees().transform(statement).children
@@ -125,6 +127,22 @@ def _parse(text: str, source: str | None, known: dict[str, Shorthand]) -> list[R
         except InputError as error:
             raise error.at(source, meta.line) from None
     return list(rules.values())
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"\s++(?:#.*)?|#.*", lambda found: "" if "#" in found[0] else found[0], text)
+
+
+def _check_limits(text: str, source: str | None) -> None:
+    """Refuse what is past a limit before the parser spends its time on it."""
+    if len(re.findall(r"\blet\s+\w+\s*[\[(]", _without_comments(text))) > MAX_SHORTHANDS:
+        raise TooLarge(f"there are more than the limit of {MAX_SHORTHANDS} shorthands", source)
+    depth = 0
+    for found in re.finditer(r"#.*|[({]|[)}]|(?:-\s*)+", text):
+        depth += (found[0] in "({") - (found[0] in ")}")
+        if depth > MAX_DEPTH or (found[0][0] == "-" and found[0].count("-") > MAX_DEPTH):
+            cause = f"the statement is nested past the limit of {MAX_DEPTH} levels"
+            raise TooLarge(cause, source, text.count("\n", 0, found.start()) + 1)
 
 
 def _used(terms: tuple[Term, ...], known: Mapping[str, Shorthand]) -> set[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -81,11 +82,15 @@ class Program:
 
 
 def fourier_block(dim: int, qudit: int, controls: Controls) -> Block:
+    return Block((qudit,), _fourier(dim), controls, "h")
+
+
+@lru_cache(maxsize=4)
+def _fourier(dim: int) -> Mapping[tuple[State, State], Number]:
     if dim > 100:
         raise TooLarge("a controlled Fourier gate is past the limit of d = 100")
     column = [Number.root(k, dim) * Number.sqrt(Fraction(1, dim)) for k in range(dim)]
-    entries = {((y,), (x,)): column[x * y % dim] for y in range(dim) for x in range(dim)}
-    return Block((qudit,), entries, controls, "h")
+    return {((y,), (x,)): column[x * y % dim] for y in range(dim) for x in range(dim)}
 
 
 def _least_size(operation: Operation, dim: int) -> int:

@@ -1,13 +1,14 @@
 """Reading OpenQASM 2, MQT's DITQASM, and DiZX's dialect."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from ...calculus.errors import InputError, TooLarge, quoted
 from ..reading import agreed_dim
 from .calls import Call, Definition, Schedule
 from .gates import DITQASM, DIZX, OPENQASM, Builtin
-from .program import MAX_QUDITS, Program
+from .program import MAX_GATES, MAX_QUDITS, Program
 from .tokens import Tokens
 
 T = TypeVar("T")
@@ -18,10 +19,37 @@ _NOT_UNITARY = {
 }
 
 
+class _Measurement(NamedTuple):
+    qudits: range
+    line: int
+
+
+class _Broadcast(NamedTuple):
+    """A call, repeated along those of its operands that are whole registers."""
+
+    first: Call
+    whole: list[bool]
+    size: int
+
+    def calls(self) -> Iterator[Call]:
+        yield self.first
+        for k in range(1, self.size):
+            pairs = zip(self.first.qudits, self.whole, strict=True)
+            try:
+                yield self.first._replace(
+                    qudits=tuple(q + k * whole for q, whole in pairs)
+                ).checked()
+            except InputError as error:
+                raise error.at(None, self.first.line) from None
+
+
 def read_qasm(text: str, dim: int | None, notify: Callable[[str], None]) -> Program:
+    if text.count(";") > MAX_GATES:
+        Schedule().charge(re.sub("//.*", "", text).count(";"))
     reader = _Reader(text, dim)
     try:
         reader.read()
+        reader.lay_out()
     except InputError as error:
         raise error.at(None, reader.tokens.line) from None
     if not reader.qudits:
@@ -40,6 +68,7 @@ class _Reader:
         self.registers: dict[str, range] = {}
         self.defined: dict[str, Definition] = {}
         self.measured: dict[int, int] = {}
+        self.statements: list[_Broadcast | _Measurement] = []
         self.schedule = Schedule()
 
     def read(self) -> None:
@@ -77,23 +106,30 @@ class _Reader:
             case "measure":
                 measured = self._operand(self.registers)[0]
                 self.schedule.charge(len(measured))
-                self.measured.update(dict.fromkeys(measured, tokens.line))
+                self.statements.append(_Measurement(measured, tokens.line))
                 tokens.need("->")
                 self._bits()
             case _:
-                for call in self._calls(word, self.registers, ()):
-                    self._check_unmeasured(call)
-                    self.schedule.charge(call.cost)
-                    self.schedule.calls.append(call)
+                broadcast = self._broadcast(word, self.registers, ())
+                self.schedule.charge(broadcast.first.cost * broadcast.size)
+                self.statements.append(broadcast)
         return tokens.need(";")
 
-    def _check_unmeasured(self, call: Call) -> None:
-        for qudit in (*call.qudits, *(qudit for qudit, _ in call.controls)):
-            if qudit in self.measured:
-                raise InputError(
-                    f"a gate follows the measurement in line {self.measured[qudit]}: "
-                    "only final measurements can be dropped"
-                )
+    def lay_out(self) -> None:
+        """Spread each statement over its registers, now that their total is known to be fit."""
+        for statement in self.statements:
+            if isinstance(statement, _Measurement):
+                self.measured.update(dict.fromkeys(statement.qudits, statement.line))
+                continue
+            for call in statement.calls():
+                for qudit in (*call.qudits, *(qudit for qudit, _ in call.controls)):
+                    if qudit in self.measured:
+                        raise InputError(
+                            f"a gate follows the measurement in line {self.measured[qudit]}: "
+                            "only final measurements can be dropped",
+                            line=call.line,
+                        )
+                self.schedule.calls.append(call)
 
     def _listed(self, item: Callable[[], T], closing: str | None = None) -> list[T]:
         items = [] if self.tokens.next == closing else [item()]
@@ -162,7 +198,7 @@ class _Reader:
             if (word := tokens.name()) == "barrier":
                 self._barrier(scope)
             else:
-                body += self._calls(word, scope, names)
+                body.append(self._broadcast(word, scope, names).first)
             tokens.need(";")
         self.defined[name] = Definition.of(names, len(wires), body)
 
@@ -172,8 +208,9 @@ class _Reader:
         unknown = f"the gate {quoted(name)} is not defined above, nor one read in {self.dialect}"
         raise InputError(_NOT_UNITARY.get(name, unknown))
 
-    def _calls(self, name: str, scope: Mapping[str, range], names: tuple[str, ...]) -> list[Call]:
-        """One call, or one for each qudit of the registers among its operands."""
+    def _broadcast(
+        self, name: str, scope: Mapping[str, range], names: tuple[str, ...]
+    ) -> _Broadcast:
         tokens, gate = self.tokens, self._gate(name)
         line, power, start = tokens.line, 1, tokens.count
         if self.library is DIZX and tokens.take("^"):
@@ -184,11 +221,9 @@ class _Reader:
         controls = self._controls(scope) if self.library is DITQASM and tokens.take("ctl") else ()
         if len(sizes := {len(qudits) for qudits, whole in operands if whole}) > 1:
             raise InputError(f"the registers given to {quoted(name)} differ in size")
-        call = Call(name, gate, (), line, tuple(parameters), tuple(controls), power, length)
-        return [
-            call._replace(qudits=tuple(qudits[k * whole] for qudits, whole in operands)).checked()
-            for k in range(max(sizes, default=1))
-        ]
+        first = tuple(qudits[0] for qudits, _ in operands)
+        call = Call(name, gate, first, line, tuple(parameters), tuple(controls), power, length)
+        return _Broadcast(call.checked(), [whole for _, whole in operands], max(sizes, default=1))
 
     def _controls(self, scope: Mapping[str, range]) -> Sequence[tuple[int, int]]:
         qudits = []

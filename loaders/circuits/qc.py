@@ -7,7 +7,7 @@ from ...calculus.errors import InputError, TooLarge, quoted
 from ..reading import agreed_dim
 from .calls import Call, Definition, Schedule
 from .gates import qubit_builtin
-from .program import MAX_QUDITS, Program
+from .program import MAX_GATES, MAX_QUDITS, Program
 
 # Tools disagree on what more wires mean for these gates, so they take exactly as many as they need.
 _PLAIN = {"h": "h", "x": "x", "y": "y", "swap": "swap", "t": "t", "t*": "tdg"}
@@ -20,6 +20,8 @@ _FIXED_ARITY = {"cz": 2, "ccz": 3}
 def read_qc(text: str, dim: int | None, notify: Callable[[str], None]) -> Program:
     agreed_dim(2, dim, "a .qc circuit")
     reader = _Reader(notify)
+    if text.count("\n") > MAX_GATES:
+        Schedule().charge(len(re.findall(r"(?m)^[ \t]*\w", text)))
     for number, line in enumerate(text.split("\n"), 1):
         if words := re.sub(r"[,;()]", " ", line.partition("#")[0]).split():
             try:
@@ -31,12 +33,15 @@ def read_qc(text: str, dim: int | None, notify: Callable[[str], None]) -> Progra
     return reader.schedule.program(2, len(reader.wires), notify)
 
 
-def _numbered(names: list[str]) -> dict[str, int]:
-    if len(set(names)) < len(names):
-        raise InputError("a wire is listed twice")
-    if len(names) > MAX_QUDITS:
+def _number(names: list[str], wires: dict[str, int]) -> dict[str, int]:
+    """Add wires to those that have a number."""
+    if len(wires) + len(names) > MAX_QUDITS:
         raise TooLarge(f"the circuit has more than the limit of {MAX_QUDITS:,} qudits")
-    return {name: k for k, name in enumerate(names)}
+    for name in names:
+        if name in wires:
+            raise InputError(f"the wire {quoted(name)} is listed twice")
+        wires[name] = len(wires)
+    return wires
 
 
 class _Reader:
@@ -66,7 +71,7 @@ class _Reader:
         if self.ended:
             raise InputError(f"{quoted(word)} comes after the END of the circuit")
         if word == ".v":
-            self.wires = _numbered([*self.wires, *rest])
+            _number(rest, self.wires)
         elif not self.wires:
             raise InputError("a .qc file first lists its wires, in a line that starts with .v")
         elif word in (".i", ".o"):
@@ -76,7 +81,7 @@ class _Reader:
                 )
         elif word.upper() == "BEGIN":
             self.name, self.body = rest[0] if rest else None, []
-            self.scope = _numbered(rest[1:]) if rest else self.wires
+            self.scope = _number(rest[1:], {}) if rest else self.wires
         elif word not in (".c", ".ol"):
             raise InputError(f"expected .v, .i, .o, .c, .ol or BEGIN, but found {quoted(word)}")
 

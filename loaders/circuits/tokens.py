@@ -142,6 +142,8 @@ class Tokens:
         first, rest = operand(), []
         while operator := self.take(*level):
             rest.append((operator, operand()))
+            if len(rest) > 1000:
+                raise TooLarge("an angle has more than the limit of 1,000 terms")
 
         def value(bound: Mapping[str, Real]) -> Real:
             total = first(bound)

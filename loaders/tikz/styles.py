@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ...calculus.errors import InputError, quoted
+from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.files import read_text
+from ...calculus.limits import MAX_NESTING
 from ..reading import Options
 from .maths import plain
 from .syntax import Keys, parse_styles
@@ -179,6 +180,8 @@ def _expanded(keys: Keys, sheet: dict[str, Keys]) -> dict[str, str]:
         elif key not in seen:
             seen.add(key)
             waiting += sheet[key]
+            if len(seen) > MAX_NESTING:
+                raise TooLarge(f"a style is built on more than the limit of {MAX_NESTING} others")
     return values
 
 

@@ -16,6 +16,7 @@ Keys = tuple[tuple[str, str], ...]
 Curve = tuple[complex, complex, complex, complex]
 
 MAX_ITEMS = 500_000
+MAX_KEYS = 200
 _COMMENT = re.compile(r"(\\.)|%.*")
 _BEGIN = re.compile(r"\\begin\s*\{tikzpicture\}")
 _STYLES = re.compile(r"\\tikz(style|set)\b")
@@ -88,6 +89,12 @@ def _keys(text: str) -> Keys:
     return tuple(items)
 
 
+def _few(keys: Keys) -> Keys:
+    if len(keys) > MAX_KEYS:
+        raise TooLarge(f"a list has more than the limit of {MAX_KEYS} options")
+    return keys
+
+
 def _bare(text: str) -> str:
     text = " ".join(text.split())
     return text[1:-1].strip() if text[:1] == "{" and text[-1:] == "}" else text
@@ -136,6 +143,7 @@ class _Parser:
         return self.made.styles
 
     def picture(self) -> Picture:
+        self._check_size(self.text.count("\\node") + self.text.count("\\draw"))
         self.styles()
         begin = _BEGIN.search(self.text)
         if begin is None:
@@ -196,19 +204,20 @@ class _Parser:
         keys: list[tuple[str, str]] = []
         while (inside := self._group("[]")) is not None:
             keys += _keys(inside)
-        return tuple(keys)
+        return _few(tuple(keys))
 
     def _style(self, command: str) -> None:
         inside, styles = self._group("{}") or "", self.made.styles
         if command == "style":
             before = styles.get(_bare(inside), ()) if self._take("+") else ()
             self._take("=")
-            styles[_bare(inside)] = before + self._options()
+            styles[_bare(inside)] = _few(before + self._options())
             return
         for key, value in _keys(inside):
             name, _, handler = key.rpartition("/.")
             if handler in ("style", "append style"):
-                styles[name] = (styles.get(name, ()) if handler != "style" else ()) + _keys(value)
+                before = styles.get(name, ()) if handler != "style" else ()
+                styles[name] = _few(before + _keys(value))
 
     def _statement(self) -> None:
         if self._match(_LAYER):
@@ -229,8 +238,8 @@ class _Parser:
         self._check_size()
         return node
 
-    def _check_size(self) -> None:
-        if len(self.made.nodes) + len(self.made.edges) > MAX_ITEMS:
+    def _check_size(self, coming: int = 0) -> None:
+        if len(self.made.nodes) + len(self.made.edges) + coming > MAX_ITEMS:
             raise TooLarge(f"more than the limit of {MAX_ITEMS:,} nodes and edges")
 
     def _node(self, at: complex | None, has_text: bool = True) -> Node:
@@ -278,8 +287,6 @@ class _Parser:
                     return
                 self._expected("'to', '--', '.. controls' or ';'")
             line, own = self.line, keys + self._options()
-            if len(own) > 100:
-                raise TooLarge("a path has more than the limit of 100 options")
             riders = []
             while self._take("node"):
                 riders.append(self._node(0j))

@@ -260,6 +260,7 @@ def test_what_cirq_may_hold_and_a_diagram_may_not():
         (HEAD + "\nfoo q[0];", "line 5: the gate 'foo'"),
         (HEAD + "gate g a { g a; }", "the gate 'g'"),
         (HEAD + "cx q[0], q[0];", "same qudit twice"),
+        (HEAD + "cx q[1], q;\nh q;", "line 4: .*same qudit twice"),
         (HEAD + "cx q[0];", "acts on 2"),
         (HEAD + "h q[2];", r"none is \[2\]"),
         (HEAD + "h q[0]\nh q[1];", "line 4: expected ';'"),

@@ -39,10 +39,8 @@ def compare(left: Fused, right: Fused, seconds: float) -> Comparison | None:
 
 def compare_entries(left: Fused, right: Fused) -> Comparison | None:
     """A difference among some entries of two reduced diagrams that are too wide for matrices."""
-    if len(left.boxes) + len(right.boxes) > _MOST_BOXES // 10:
-        return None
     rng, totals = random.Random(0), (Sum(left), Sum(right))
-    for sample in range(_SAMPLES):
+    for sample in range(min(_SAMPLES, _MOST_BOXES // (1 + len(left.boxes) + len(right.boxes)))):
         entry = _likely_entry(totals[sample % 2], len(left.inputs), rng)
         found = compare(entry_of(left, *entry), entry_of(right, *entry), _SECONDS_FOR_ENTRY)
         if found is None:

@@ -21,7 +21,7 @@ from ..rules.proofs.sums import Exhausted
 from ..rules.syntax import Rule
 from .budget import DEFAULT_WORK, LIMITS, Budget, Cancelled, Meter, Progress
 from .comparison import Comparison, compare, compare_entries
-from .meeting import Tree, meetings, rank
+from .meeting import Tree, cost, meetings, rank
 from .permuting import by_permuting
 from .reducing import reduce_trail, trail_of
 
@@ -107,6 +107,8 @@ class _Prover:
         self.matrices, self.models = matrices, models
         self.trails = trail_of(lhs), trail_of(rhs)
         self.equal = False
+        # The smallest form that each side has had. A reduction can make a circuit far larger.
+        self.least = [trail.now.fused for trail in self.trails]
 
     def verdict(self) -> Verdict:
         try:
@@ -116,7 +118,7 @@ class _Prover:
         if limit not in ("cancelled", "timeout") and (found := self._settle_otherwise()):
             return found
         known = "the matrices are equal" if self.equal else "the matrices were not compared"
-        ends = tuple(unfuse(trail.now.fused) for trail in self.trails)
+        ends = tuple(map(unfuse, self.least))
         return Verdict("open", *self.sides, f"{known}, and {LIMITS[limit]}", limit=limit, ends=ends)
 
     def _attempts(self) -> Iterator[Verdict | None]:
@@ -130,6 +132,7 @@ class _Prover:
             for reduction in (contract, reduce):
                 for trail in self.trails:
                     reduce_trail(trail, reduction, self.moves.frobenius, self.meter)
+                self._keep_least()
                 yield self._met()
         # A user's rule may match a diagram only before it is reduced.
         fresh = self.moves.polynomial and bool(self.moves.patterns)
@@ -149,6 +152,10 @@ class _Prover:
                 share *= 4
                 pause = self.meter.spent + share
         raise Exhausted("moves")
+
+    def _keep_least(self) -> None:
+        pairs = zip(self.trails, self.least, strict=True)
+        self.least = [min(trail.now.fused, least, key=cost) for trail, least in pairs]
 
     def _follow(self, trees: list[Tree], ends: Sequence[Fused], fresh: bool) -> None:
         self.trails = tuple(map(trail_of, self.sides)) if fresh else self.trails
@@ -206,7 +213,7 @@ class _Prover:
         if self.equal or not self.matrices:
             return None
         self.matrices = False
-        left, right = (trail.now.fused for trail in self.trails)
+        left, right = self.least
         return self._compared(compare(left, right, _SECONDS_AFTER) or compare_entries(left, right))
 
     def _compared(self, comparison: Comparison | None) -> Verdict | None:

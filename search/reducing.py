@@ -11,6 +11,7 @@ from .budget import Meter
 
 # A polynomial may grow to this many monomials more than twice those that it began with.
 MOST_GROWTH = 5000
+_ORDINARY = 250
 
 
 def trail_of(diagram: Diagram) -> Trail:
@@ -23,13 +24,13 @@ def reduce_trail(
     """Reduce the diagram at the end of a trail. If the budget runs out, it keeps the moves made."""
     total = trail.begin(frobenius)
     most = MOST_GROWTH + 2 * len(total.terms)
-    # Contracting never adds a monomial, so a long circuit is not charged for it.
-    charge = meter.tick if reduction is contract else meter
+    # Contracting never adds a monomial, so a long circuit is not charged for its ordinary moves.
+    free = _ORDINARY if reduction is contract else 0
 
     def spend(work: int) -> None:
         if len(total.terms) > most:
             raise Exhausted("size")
-        charge(work)
+        (meter.tick if work < free else meter)(work)
 
     total.spend = spend
     try:

@@ -40,10 +40,10 @@ def combine(total: Sum, *ys: int) -> int:
     return new
 
 
-def restrict(total: Sum, y: int) -> None:
-    """Make the other terms add up to zero wherever the constraint of y fails."""
-    cofactor = total.constraint(y)
-    others = {legs: -factor for legs, factor in total.terms.items() if y not in legs}
+def restrict(total: Sum, y: int, *spared: int) -> None:
+    """Make the terms without y and `spared` add up to zero wherever the constraint of y fails."""
+    cofactor, kept = total.constraint(y), {y, *spared}
+    others = {legs: -factor for legs, factor in total.terms.items() if kept.isdisjoint(legs)}
     total.shift(y, times(total, others, inverse(total, cofactor)), cofactor)
 
 
@@ -54,7 +54,18 @@ def determined(total: Sum, y: int, z: int, others: Sequence[int]) -> Polynomial 
     if dim ** len(order) > MOST_VALUES:
         return None
     total.spend(10 + dim ** len(order) // 20)
-    allowed = (table(dim, cofactor, order) == 0).any(tuple(range(1 + len(others), len(order))))
+    return function_on(dim, table(dim, cofactor, order) == 0, order, z, others)
+
+
+def function_on(
+    dim: int, holds: np.ndarray, variables: Sequence[int], z: int, others: Sequence[int]
+) -> Polynomial | None:
+    """z as a function of `others` on the set where a table holds, and 0 where that says nothing.
+
+    If z equals one of the others on the set, it is that one.
+    """
+    axes = [variables.index(v) for v in (z, *others)]
+    allowed = np.moveaxis(holds, axes, range(len(axes))).any(tuple(range(len(axes), holds.ndim)))
     if allowed.sum(0).max() > 1:
         return None
     points = np.argwhere(allowed)

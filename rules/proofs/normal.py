@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
 
 from ...calculus.fused import Fused
 from ..arithmetic import is_prime
 from . import cases
-from .polynomials import table, variables_of
+from .polynomials import plus, table, variables_of
 from .reduction import dependent
-from .sums import Polynomial, Sum
+from .sums import Sum
 
 
 def obstacles(fused: Fused) -> list[str]:
@@ -29,7 +32,7 @@ def form_of(fused: Fused) -> str | None:
         return "phase"
     if constraints == [{(): 1}]:
         return "zero"
-    return "subset" if dependent(total, constraints[0]) is None else "graph"
+    return "subset" if None in [dependent(total, c) for c in constraints] else "graph"
 
 
 def _inner(total: Sum) -> list[int]:
@@ -51,7 +54,7 @@ def _obstacles(fused: Fused) -> Iterator[str]:
             cure = "only fr lowers it" if least == dim else f"d = {dim} is not prime"
             yield f"an exponent of {least} or more: {cure}"
     unsolved, values = [], set()
-    for y in (inner := _inner(total)):
+    for y in _inner(total):
         cofactor = total.cofactor(y)
         if cofactor is None:
             yield "an inner variable with a higher power, as in a Gauss sum"
@@ -71,7 +74,7 @@ def _obstacles(fused: Fused) -> Iterator[str]:
             yield "two wires of one value that have not been fused"
         else:
             values.add(frozenset(cofactor.items()))
-    if not (len(inner) == len(unsolved) == 1 and powers_fit and _is_subset(total, *unsolved)):
+    if not (len(unsolved) == 1 and powers_fit and _is_subset(total, *unsolved)):
         yield from ["a constraint on the boundary that does not give its last wire"] * len(unsolved)
 
 
@@ -85,36 +88,48 @@ def _zero_obstacles(total: Sum) -> Iterator[str]:
 
 
 def _is_subset(total: Sum, y: int) -> bool:
-    """Whether y picks, by 0 and 1, a set on which no wire follows from the earlier ones."""
+    """Whether y picks a set of values of the free wires, and all else is as that set demands."""
     dim, wires = total.dim, list(total.pinned)
-    if not is_prime(dim) or dim ** len(wires) > cases.MOST_VALUES:
+    if not is_prime(dim) or dim ** len(wires) > cases.MOST_VALUES or not _only_constraints(total):
         return False
-    fails = table(dim, total.constraint(y), wires)
-    phase = table(dim, {legs: c for legs, c in total.terms.items() if y not in legs}, wires)
-    if fails.max() > 1 or (fails * phase).any():
+    constraints = {x: total.constraint(x) for x in _inner(total)}
+    solved = {dependent(total, cofactor): cofactor for x, cofactor in constraints.items() if x != y}
+    holds = np.all([table(dim, cofactor, wires) == 0 for cofactor in constraints.values()], 0)
+    points = np.argwhere(holds).T.tolist()
+    if not holds.any() or len(set(map(tuple, points))) < len(wires):
         return False
-    return bool(wires) and all(
-        cases.determined(total, y, z, wires[:place]) is None for place, z in enumerate(wires)
-    )
+    free: list[int] = []
+    for z in wires:
+        value = cases.function_on(dim, holds, wires, z, free)
+        if solved.get(z) != (None if value is None else plus(dim, {(z,): 1}, value, -1)):
+            return False
+        free += [z] if value is None else []
+    fails = table(dim, constraints[y], wires)
+    phase = {legs: c for legs, c in total.terms.items() if constraints.keys().isdisjoint(legs)}
+    return fails.max() == 1 and not (fails * table(dim, phase, wires)).any()
+
+
+def _only_constraints(total: Sum) -> bool:
+    """Whether every inner variable is a constraint on the boundary."""
+    cofactors = map(total.cofactor, _inner(total))
+    return all(c and total.pinned.keys() >= set(variables_of(c)) for c in cofactors)
 
 
 def can_settle(total: Sum) -> bool:
-    """Whether every inner variable is a constraint on a boundary that has few values."""
-    constraints: list[Polynomial | None] = [total.cofactor(y) for y in _inner(total)]
-    return (
-        total.frobenius
-        and total.dim ** len(total.pinned) <= cases.MOST_VALUES
-        and bool(constraints)
-        and all(c and total.pinned.keys() >= set(variables_of(c)) for c in constraints)
-    )
+    few = total.dim ** len(total.pinned) <= cases.MOST_VALUES
+    return total.frobenius and few and bool(_inner(total)) and _only_constraints(total)
 
 
 def settle(total: Sum) -> None:
     """Make one constraint of all, and take out of it each wire that the earlier ones determine."""
-    y, free = cases.combine(total, *_inner(total)), []
-    for z in list(total.pinned):
+    y, wires = cases.combine(total, *_inner(total)), list(total.pinned)
+    for x, z in combinations(wires, 2):
+        if cases.determined(total, y, z, [x]) == {(x,): 1}:
+            cases.isolate(total, y, z, {(x,): 1})
+    free: list[int] = []
+    for z in wires:
         if (value := cases.determined(total, y, z, free)) is None:
-            free.append(z)
+            free += [z] if z in variables_of(total.constraint(y)) else []
         else:
             cases.isolate(total, y, z, value)
-    cases.restrict(total, y)
+    cases.restrict(total, y, *_inner(total))

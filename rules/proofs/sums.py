@@ -142,7 +142,7 @@ class Sum:
         cofactor = self.constraint(y) if cofactor is None else cofactor
         degrees, ports = _spelled(cofactor) if self.record else ((), ())
         weight = sum(cofactor.values())
-        for added, times in by.items():
+        for added, times in by.items() if cofactor else ():
             times %= self.dim
             self.spend(weight * times)
             if self.record:

@@ -127,7 +127,9 @@ class _Reader:
         elif data.keys() & _OLD_KEYS:
             self._old_format()
         elif "cirq_type" in data:
-            raise InputError("this is Cirq's JSON: read it with Cirq, and call zhx.from_cirq")
+            raise InputError(
+                "this is Cirq's JSON: read it with Cirq, and call zhx.loaders.from_cirq"
+            )
         else:
             raise InputError("this JSON is no graph, rule or proof of PyZX, ZXLive or Quantomatic")
         agreed_dim(2, dim, "a graph of PyZX, ZXLive or Quantomatic")

@@ -45,6 +45,8 @@ class Call(NamedTuple):
     @property
     def cost(self) -> int:
         inner = self.gate.cost * abs(self.power) if isinstance(self.gate, Definition) else 0
+        # A rotation is several gates of the diagram.
+        inner = inner or 2 * len(self.parameters)
         return max(inner, 1) + (self.tokens + len(self.qudits) + len(self.controls)) // 16
 
     def checked(self) -> "Call":

@@ -36,6 +36,7 @@ class Builtin(NamedTuple):
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
 _PHASES = {"s": _HALF, "sdg": -_HALF, "t": _QUARTER, "tdg": -_QUARTER}
 _OPEN_PHASE = "rz(t) is diag(1, exp(i t)), as in qelib1.inc; tools differ on such global phases"
+_TEXTBOOK = "y, rx, ry, u and ch have their textbook matrices; in PyZX their global phases differ"
 
 
 def qubit_gate(
@@ -95,6 +96,8 @@ def qubit_gate(
 def _qelib(base: str, controls: int, use: Use) -> Iterator[Operation]:
     if use.name in ("rz", "rzz", "rxx"):
         use.notify(_OPEN_PHASE)
+    elif use.name in ("y", "rx", "ry", "u", "u2", "u3", "U", "ch"):
+        use.notify(_TEXTBOOK)
     angles = [] if base == "id" else [x.half_turns(use.notify) for x in use.parameters]
     on = tuple((qubit, 1) for qubit in use.qudits[:controls]) + use.controls
     return qubit_gate(base, use.qudits[controls:], on, angles)

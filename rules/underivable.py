@@ -7,6 +7,7 @@ from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.fused import fuse
 from ..calculus.models import Model, RingModel, agree_up_to_sqrt, model_from_json
+from ..calculus.numbers import Number
 from ..calculus.semantics import estimate, matrix
 from .elaborate import elaborate
 from .holding import rules_hold
@@ -19,7 +20,10 @@ from .syntax import Rule
 
 
 class Difference(NamedTuple):
-    """An entry at which two diagrams differ in a model: the values of the wires, and of each."""
+    """An entry at which two diagrams differ in a model: the values of the wires, and of each.
+
+    Where a wire has just one value, none is listed.
+    """
 
     inputs: list[str]
     outputs: list[str]
@@ -39,10 +43,12 @@ def difference(model: Model, lhs: Diagram, rhs: Diagram) -> Difference | None:
     names, base = model.elements, len(model.elements)
 
     def values(index: int, wires: int) -> list[str]:
-        return [names[index // base**place % base] for place in reversed(range(wires))]
+        places = reversed(range(wires)) if base > 1 else ()
+        return [names[index // base**place % base] for place in places]
 
     wires = values(entry[1], len(lhs.inputs)), values(entry[0], len(lhs.outputs))
-    return Difference(*wires, str(left[entry]), str(right[entry]))
+    # In the text, w is the root of order d, as everywhere, whatever the size of the ring.
+    return Difference(*wires, *(str(Number(side[entry].terms, lhs.dim)) for side in (left, right)))
 
 
 def certify(
@@ -86,12 +92,12 @@ def verify(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
     # A ring's name is the file's word, so the remark goes by the tables.
     size = len(model.elements)
     where = f"a ring of {size} element{'s' * (size > 1)}" if isinstance(model, RingModel) else None
-    remark = f"the rules hold in the model ({where or model.name}){caveat(bounded)}, where {found}"
+    remark = f"the rules hold in the model ({where or model.name}){_caveat(bounded)}, but {found}"
     remark += ", and no power of sqrt mends that" * any_sqrt
     assumptions = {name: rule.standalone for name, rule in rules.items() if not is_shipped(rule)}
     return Checked("underivable", lhs, rhs, tuple(rules), assumptions, remark=remark)
 
 
-def caveat(bounded: Mapping[str, int]) -> str:
+def _caveat(bounded: Mapping[str, int]) -> str:
     """The words for rules that were checked only up to some arity."""
     return "".join(f", {name} only up to arity {most}" for name, most in sorted(bounded.items()))

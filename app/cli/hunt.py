@@ -152,6 +152,8 @@ def command(
     from ...search.hunt.quest import Quest
 
     quest = Quest(read_theory(**options), wires, size)
+    if adopt:
+        adoption.existing(adopt)
     notes = tuple(f"{sentence}." for sentence in quest.theory.unusable())
     try:
         with nullcontext() if no_store else Store() as store, _stages() as progress:

@@ -1,6 +1,6 @@
 """The research loop: equations as rules, and those that smaller ones already imply."""
 
-import re
+import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,6 @@ from ...calculus.files import read_text, write_file
 from ...calculus.fused import fuse
 from ...calculus.text import parse
 from ...db.hunts import Equation
-from ...rules.library import select
 from ...rules.syntax import parse_rules
 from .quest import Theory, tools
 from .settling import decide
@@ -47,29 +46,34 @@ def _written(diagram: Diagram) -> str:
     return " ".join(terms) or "empty"
 
 
+def rule_name(equation: Equation) -> str:
+    """It depends on the equation alone, so that the files of several hunts can be used together."""
+    return "found-" + hashlib.sha256(rule_text(equation, "").encode()).hexdigest()[:6]
+
+
+def existing(path: str | Path) -> str:
+    """The rules that a file has so far. Raises `InputError` if it could not be added to."""
+    if not Path(path).parent.is_dir():
+        raise InputError("cannot be written (there is no such folder)", str(path))
+    text = read_text(path) if Path(path).exists() else ""
+    parse_rules(text, str(path))
+    return text
+
+
 def adopt(equations: Iterable[Equation], path: str | Path) -> list[str]:
     """Add equations to a `.zhr` file, which may exist, and return the names of their rules."""
-    text = read_text(path) if Path(path).exists() else ""
-    rules = parse_rules(text, str(path))
-    known = {re.sub(r"^rule \S+", "", rule.text): rule.name for rule in rules}
-    taken, names = {rule.name for rule in rules}, []
-    for equation in equations:
-        body = re.sub(r"^rule \S+", "", rule_text(equation, "new"))
-        if body not in known:
-            name = next(f"found-{k}" for k in range(1, len(taken) + 2) if f"found-{k}" not in taken)
-            line = rule_text(equation, name)
-            select(parse_rules(line), parse(equation.lhs).dim)
-            why = (
-                f"underivable: it fails in {equation.model}" if equation.model else equation.verdict
-            )
-            text += ("\n" if text else "") + f"# In a hunt, this was {why}.\n{line}\n"
-            known[body] = name
-            taken.add(name)
-        names.append(known[body])
-    if not names:
+    text = existing(path)
+    taken = {rule.name for rule in parse_rules(text)}
+    chosen = {rule_name(equation): equation for equation in equations}
+    if not chosen:
         raise InputError("there is no equation to adopt")
+    for name, equation in chosen.items():
+        if name not in taken:
+            where = f": it fails in {equation.model}" if equation.model else ""
+            text += "\n" * bool(text) + f"# In a hunt, this was {equation.verdict}{where}.\n"
+            text += rule_text(equation, name) + "\n"
     write_file(path, text)
-    return names
+    return list(chosen)
 
 
 def implied(
@@ -77,8 +81,6 @@ def implied(
 ) -> Iterator[tuple[str, bool]]:
     """For the first equations: does the checker accept a proof from the earlier ones kept?"""
     kept: list[tuple[str, str]] = []
-    taken = {name for name, _ in theory.rules}
-    names = (f"kept-{k}" for k in range(len(taken) + MOST_KEPT) if f"kept-{k}" not in taken)
     for examined, equation in enumerate(equations):
         if examined == MOST_EXAMINED or len(kept) == MOST_KEPT or cancelled():
             return
@@ -90,5 +92,5 @@ def implied(
             sides = (fuse(parse(text)) for text in (equation.lhs, equation.rhs))
             follows = decide(kit, *sides).verdict == "proved"
         if not follows:
-            kept.append((name := next(names), rule_text(equation, name)))
+            kept.append((name := rule_name(equation), rule_text(equation, name)))
         yield equation.name, follows

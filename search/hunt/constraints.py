@@ -9,19 +9,14 @@ from itertools import combinations
 import numpy as np
 
 from ...rules.proofs.derived import Legs
+from ...rules.proofs.polynomials import plus
 from ...rules.proofs.reduction import reduce
 from ...rules.proofs.sums import Polynomial, Sum
-from .functions import difference, length, polynomial, quotient, table, variables_of
+from .functions import length, polynomial, quotient, table, variables_of
 
 
 def inner(total: Sum) -> list[int]:
     return sorted(total.at.keys() - total.pinned.keys())
-
-
-def _cofactor(total: Sum, y: int) -> Polynomial:
-    cofactor = total.cofactor(y)
-    assert cofactor is not None
-    return cofactor
 
 
 def _others(total: Sum, y: int) -> Polynomial:
@@ -31,20 +26,20 @@ def _others(total: Sum, y: int) -> Polynomial:
 def add(total: Sum, y: int, terms: Mapping[Legs, int]) -> None:
     """Add terms whose sum is zero wherever the constraint of y is."""
     if terms:
-        total.shift(y, quotient(terms, _cofactor(total, y), total.dim))
+        total.shift(y, quotient(terms, total.constraint(y), total.dim))
 
 
 def conclude(total: Sum, y: int, consequence: Mapping[Legs, int]) -> int:
     """The variable of a new constraint, which that of y implies."""
     new = total.create()
-    by = quotient(consequence, _cofactor(total, y), total.dim)
+    by = quotient(consequence, total.constraint(y), total.dim)
     total.shift(y, {(*legs, new): factor for legs, factor in by.items()})
     return new
 
 
 def drop(total: Sum, y: int, stronger: int) -> None:
     """Remove a constraint that another implies."""
-    by = quotient(_cofactor(total, y), _cofactor(total, stronger), total.dim)
+    by = quotient(total.constraint(y), total.constraint(stronger), total.dim)
     total.shift(stronger, {tuple(sorted((*legs, y))): -factor for legs, factor in by.items()})
     total.remove(y)
 
@@ -73,14 +68,14 @@ def rearrange(total: Sum, variables: Sequence[int], axis: int, target: np.ndarra
     slope = (target[..., 1] - target[..., 0]) % dim
     affine = np.array_equal((target[..., :1] + np.multiply.outer(slope, points)) % dim, target)
     if affine and total.cofactor(y) is not None:
-        add(total, y, difference(polynomial(target[..., 0], rest, dim), _others(total, y), dim))
+        add(total, y, plus(dim, polynomial(target[..., 0], rest, dim), _others(total, y), -1))
         return restate(total, y, polynomial(slope, rest, dim))
 
     # The new variable is z = forth(y), and y = back(z).
     forth = _matching(source, target, dim)
     constraint, z = total.define(polynomial(-forth % dim, [*rest, y], dim))
     back = polynomial(np.argsort(forth, axis=-1), [*rest, z], dim)
-    total.eliminate(restate(total, constraint, difference({(y,): 1}, back, dim)), y)
+    total.eliminate(restate(total, constraint, plus(dim, {(y,): 1}, back, -1)), y)
     return z
 
 
@@ -115,7 +110,7 @@ def tighten(total: Sum) -> None:
 
 def _use(total: Sum, y: int) -> bool:
     """Draw from a constraint that it has no solution, fixes a variable, or joins two wires."""
-    dim, cofactor = total.dim, _cofactor(total, y)
+    dim, cofactor = total.dim, total.constraint(y)
     variables = variables_of(cofactor)
     zeros = table(cofactor, variables, dim) == 0
     if not zeros.any():
@@ -129,7 +124,7 @@ def _use(total: Sum, y: int) -> bool:
             solutions.append((polynomial(value, rest, dim), z))
     if solutions:
         value, z = min(solutions, key=lambda solution: len(solution[0]))
-        total.eliminate(conclude(total, y, difference({(z,): 1}, value, dim)), z)
+        total.eliminate(conclude(total, y, plus(dim, {(z,): 1}, value, -1)), z)
         return True
     wires = [(axis, x) for axis, x in enumerate(variables) if x in total.pinned]
     for (i, a), (j, b) in combinations(wires, 2):
@@ -143,7 +138,7 @@ def _unite(total: Sum, y: int, z: int) -> bool:
     """Make one constraint of two, unless each has the other's variable in it."""
     if total.at[y] & total.at[z]:
         return False
-    dim, first, second = total.dim, _cofactor(total, y), _cofactor(total, z)
+    dim, first, second = total.dim, total.constraint(y), total.constraint(z)
     variables = variables_of(first, second)
     p, q = table(first, variables, dim), table(second, variables, dim)
     zeros = (p == 0) & (q == 0)
@@ -157,7 +152,7 @@ def _unite(total: Sum, y: int, z: int) -> bool:
         return True
     # The part on which p is not zero follows from y, and the rest from z.
     new = conclude(total, y, polynomial(united * (p != 0), variables, dim))
-    rest = polynomial(united * (p == 0), [*variables], dim)
+    rest = polynomial(united * (p == 0), variables, dim)
     add(total, z, {(*legs, new): factor for legs, factor in rest.items()})
     drop(total, y, new)
     drop(total, z, new)
@@ -166,13 +161,13 @@ def _unite(total: Sum, y: int, z: int) -> bool:
 
 def _prune(total: Sum, y: int) -> bool:
     """Remove a term, or all terms in some variable, whose sum a constraint makes zero."""
-    cofactor, others = _cofactor(total, y), _others(total, y)
+    cofactor, others = total.constraint(y), _others(total, y)
     groups = [{legs: c for legs, c in others.items() if v in legs} for v in variables_of(others)]
     for terms in [others, *groups, *({legs: c} for legs, c in sorted(others.items()))]:
         variables = variables_of(cofactor, terms)
         values, zeros = (table(p, variables, total.dim) for p in (terms, cofactor))
         if terms and not np.any(values * (zeros == 0)):
-            add(total, y, difference({}, terms, total.dim))
+            add(total, y, plus(total.dim, {}, terms, -1))
             return True
     return False
 

@@ -18,7 +18,7 @@ def variables_of(*polynomials: Mapping[Legs, int]) -> list[int]:
 def table(polynomial: Mapping[Legs, int], variables: Sequence[int], dim: int) -> np.ndarray:
     """The values, with an axis for each variable."""
     if dim ** len(variables) > MAX_TABLE:
-        raise Exhausted(f"tables of {MAX_TABLE:,} values")
+        raise Exhausted("size")
     array = np.zeros((dim,) * len(variables), np.int64)
     for legs, factor in polynomial.items():
         array[tuple(map(legs.count, variables))] += factor
@@ -37,11 +37,6 @@ def polynomial(values: np.ndarray, variables: Sequence[int], dim: int) -> Polyno
 def length(values: np.ndarray, dim: int) -> int:
     """The number of monomials in the polynomial of a table."""
     return int(np.count_nonzero(_coefficients(values, dim)))
-
-
-def difference(a: Mapping[Legs, int], b: Mapping[Legs, int], dim: int) -> Polynomial:
-    terms = ((legs, (a.get(legs, 0) - b.get(legs, 0)) % dim) for legs in {**a, **b})
-    return {legs: factor for legs, factor in terms if factor}
 
 
 def quotient(a: Mapping[Legs, int], b: Mapping[Legs, int], dim: int) -> Polynomial:

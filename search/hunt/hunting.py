@@ -45,7 +45,7 @@ def hunt(
     Counts(diagrams=15, classes=9, proved=6, underivable=0, open=0)
     """
     theory, findings = quest.theory, Findings(quest)
-    folder = None if proofs is None else _folder(proofs)
+    folder = None if proofs is None else folder_for(proofs)
     diagrams: list[Fused] = []
     for size, level in enumerate(census(theory.dim, quest.wires, quest.size)):
         diagrams += level
@@ -64,7 +64,7 @@ def hunt(
             for found in settled:
                 del waiting[found.number]
                 findings.add([found])
-                for equation in found.equations if folder else ():
+                for equation in found.equations:
                     if folder and (text := equation.certificate):
                         write_file(folder / f"{equation.verdict}-{equation.name}.json", text)
 
@@ -97,7 +97,7 @@ def hunt(
     return findings
 
 
-def _folder(path: str | Path) -> Path:
+def folder_for(path: str | Path) -> Path:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -9,14 +9,17 @@ from functools import cache, partial
 from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused
-from ...calculus.numbers import prime_powers
 from ...rules.proofs.building import Chain, Equation, Named, as_read, assemble, joined
 from ...rules.proofs.certificate import Certificate
 from ...rules.proofs.checker import check
 from ...rules.proofs.moves import REDUCE, Move, Moves
 from ...rules.proofs.sums import Exhausted, Sum
+from ..budget import Budget, Meter
 from .constraints import tighten
 from .routing import equalise
+
+Path = Sequence[tuple[Equation, bool]]
+"""Lemmas between whole diagrams, each with whether it is used backward."""
 
 TIGHTEN = Move("tighten", tighten)
 # Cheap joins are made first, since one of them often spares a dear one.
@@ -24,13 +27,8 @@ _SHARES = (300, 20, 1)
 _PARTNERS = 4
 
 
-def _meter(budget: int) -> Callable[[int], None]:
-    def spend(work: int) -> None:
-        nonlocal budget
-        if (budget := budget - work) < 0:
-            raise Exhausted("work")
-
-    return spend
+def _meter(work: int) -> Meter:
+    return Meter(Budget(work))
 
 
 class Forest:
@@ -42,7 +40,8 @@ class Forest:
 
     def __init__(self, moves: Moves, members: Sequence[Fused], any_sqrt: bool, budget: int) -> None:
         self.moves, self.any_sqrt, self.budget = moves, any_sqrt, budget
-        self.tables = moves.frobenius and prime_powers(moves.dim) == ((moves.dim, moves.dim),)
+        # `fr` holds at prime d only, so with it polynomials are functions on a field.
+        self.tables = moves.frobenius
         self.nodes: list[Fused] = []
         self._number: dict[Fused, int] = {}
         self._parent: list[int] = []
@@ -103,8 +102,8 @@ class Forest:
                 if shallow or not heap:
                     del heaps[root]
 
-    def path(self, member: int) -> tuple[int, list[tuple[Equation, bool]]]:
-        """The nearest earlier member, and the lemmas that lead there, each maybe backward."""
+    def path(self, member: int) -> tuple[int, Path]:
+        """The nearest earlier member, and the lemmas that lead there."""
         came: dict[int, tuple[int, Callable[[], Equation], bool] | None] = {member: None}
         queue = [member]
         for node in queue:
@@ -189,9 +188,7 @@ def _parity(fused: Fused) -> int:
     return (fused.sqrt + len(fused.boxes)) % 2
 
 
-def certified(
-    moves: Moves, lhs: Diagram, rhs: Diagram, path: Sequence[tuple[Equation, bool]]
-) -> Certificate:
+def certified(moves: Moves, lhs: Diagram, rhs: Diagram, path: Path) -> Certificate:
     """The certificate of a path between two diagrams, once the checker has accepted it."""
     left, right = Chain(as_read(lhs)), Chain(as_read(rhs))
     now = Named.plain(left.start)
@@ -204,6 +201,13 @@ def certified(
     return certificate
 
 
-def gain(path: Sequence[tuple[Equation, bool]]) -> int:
+def gain(path: Path) -> int:
     """The power of `sqrt` that a path adds."""
     return sum((e.rhs.sqrt - e.lhs.sqrt) * (-1 if backward else 1) for e, backward in path)
+
+
+def bridge(moves: Moves, lhs: Fused, rhs: Fused, budget: int) -> list[Equation] | None:
+    """Lemmas that lead from one phase-free diagram to an equal one, by permuting summands."""
+    forest = Forest(moves, [rhs, lhs], False, budget)
+    forest.equalise(forest.members)
+    return [lemma for lemma, _ in forest.path(1)[1]] if forest.root(1) == 0 else None

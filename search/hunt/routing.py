@@ -5,8 +5,9 @@ the same summands in another order. A permutation of n variables is a product of
 variable each, as in a Benes network, and each of those is `constraints.rearrange`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, islice, pairwise, permutations
+from math import comb
 from typing import NamedTuple
 
 import igraph
@@ -16,7 +17,8 @@ from ...rules.proofs.sums import Exhausted, Sum
 from .constraints import inner, rearrange
 from .functions import length, table
 
-_MOST_ALIGNMENTS = 5000
+# A unit of work is about one H-box in a proof, or this many values of a table.
+_VALUES_PER_WORK = 30
 _MOST_ROUTES = 12
 
 # Tables in turn, each with the axis along which it comes from the one before.
@@ -37,8 +39,12 @@ def equalise(left: Sum, right: Sum, any_sqrt: bool = False) -> None:
     """
     _share_boundary(left, right)
     _pad(left, right, any_sqrt)
-    dim, wires = left.dim, len(left.pinned)
-    here, there = ([*total.pinned, *inner(total)] for total in (left, right))
+    pairs = zip(left.pinned, right.pinned, strict=True)
+    shared = [pair for pair in pairs if left.at[pair[0]] or right.at[pair[1]]]
+    here = [*(x for x, _ in shared), *inner(left)]
+    there = [*(x for _, x in shared), *inner(right)]
+    dim, wires = left.dim, len(shared)
+    left.spend(dim ** len(here) // _VALUES_PER_WORK)
     source, target = table(left.terms, here, dim), table(right.terms, there, dim)
 
     def cost(route: Route) -> int:
@@ -47,14 +53,15 @@ def equalise(left: Sum, right: Sum, any_sqrt: bool = False) -> None:
 
     ways = (
         (order, axes)
-        for order, moving in _alignments(source, target, wires, dim)
+        for order, moving in _alignments(source, target, wires, dim, left.spend)
         for axes in islice(permutations(moving), 6)
     )
     routes = []
     for order, axes in islice(ways, _MOST_ROUTES):
-        # The tables of a long route have about as many terms as entries.
-        left.spend(source.size * (len(axes) > 1))
+        left.spend(source.size * max(len(axes) - 1, 0))
         routes.append(_route(source, target.transpose(order), axes, dim))
+        if len(axes) < 2:
+            break
     for axis, values in min(routes, key=cost):
         here[axis] = rearrange(left, here, axis, values)
 
@@ -79,7 +86,7 @@ def _pad(left: Sum, right: Sum, any_sqrt: bool) -> None:
     if gap % 2:
         raise ValueError("the weights of the two sums differ in parity")
     if abs(gap) > 16:
-        raise Exhausted("the inner variables that may be added")
+        raise Exhausted("size")
     for _ in range(abs(gap) // 2):
         (right if gap > 0 else left).define({})
     for total in (left, right):
@@ -93,23 +100,24 @@ def _counts(values: np.ndarray, axes: Sequence[int], dim: int) -> np.ndarray:
 
 
 def _alignments(
-    source: np.ndarray, target: np.ndarray, wires: int, dim: int
+    source: np.ndarray, target: np.ndarray, wires: int, dim: int, spend: Callable[[int], None]
 ) -> Iterator[_Alignment]:
     """Those that leave the most inner variables alone."""
-    axes, tried = range(wires, source.ndim), 0
+    axes = range(wires, source.ndim)
     for count in range(len(axes) + 1):
         found = False
+        spend(comb(len(axes), count) * source.size // _VALUES_PER_WORK)
         theirs = {moving: _counts(target, moving, dim) for moving in combinations(axes, count)}
+        histograms = {moving: np.bincount(theirs[moving].ravel()).tolist() for moving in theirs}
         for moving in theirs:
             ours = _counts(source, moving, dim)
             histogram = np.bincount(ours.ravel()).tolist()
             for other, counts in theirs.items():
-                if np.bincount(counts.ravel()).tolist() != histogram:
+                if histograms[other] != histogram:
                     continue
                 fixed = [axis for axis in axes if axis not in other]
                 for places in permutations(range(len(fixed))):
-                    if (tried := tried + 1) > _MOST_ALIGNMENTS and not found:
-                        raise Exhausted("the orders of inner variables that are tried")
+                    spend(1 + ours.size // (20 * _VALUES_PER_WORK))
                     order = (*range(wires), *(wires + k for k in places), counts.ndim - 1)
                     if np.array_equal(ours, counts.transpose(order)):
                         found, still, free = True, (fixed[k] for k in places), iter(other)
@@ -159,8 +167,10 @@ def _balanced(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         between = {edge[:2]: edge for edge in sorted(edges, key=lambda e: e[2:].count(row))}
         graph = igraph.Graph(2 * columns, [(p, columns + q) for p, q in between])
         weights = [4 * columns + edge[2:].count(row) for edge in between.values()]
-        partner = graph.maximum_bipartite_matching(kinds, weights).matching
+        matching = graph.maximum_bipartite_matching(kinds, weights)
         for p in range(columns):
-            edges.remove(edge := between[p, partner[p] - columns])
+            partner = matching.match_of(p)
+            assert isinstance(partner, int)
+            edges.remove(edge := between[p, partner - columns])
             first[row, p] = second[row, edge[1]] = a[edge[2], p]
     return first, second

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...calculus.diagram import Diagram
 from ...calculus.errors import TooLarge
 from ...calculus.fused import Fused, unfuse
+from ...calculus.limits import MAX_FILE_BYTES
 from ...calculus.models import Model
 from ...calculus.semantics import matrix
 from ...db.hunts import Equation, MatrixClass
@@ -15,7 +16,7 @@ from ...rules.holding import rules_hold
 from ...rules.proofs.certificate import Certificate, dumps
 from ...rules.proofs.checker import check
 from ...rules.underivable import certify
-from .joining import Forest, certified, gain
+from .joining import Forest, Path, certified, gain
 from .quest import Theory, Tools, tools
 from .separation import parts
 
@@ -59,8 +60,10 @@ def settle(kit: Tools, number: int, members: Sequence[Fused], keep: bool) -> Mat
 
     def record(position: int, size: int, outcome: Outcome, besides: bool = False) -> Equation:
         verdict, lhs, rhs, certificate, *why = outcome
-        wanted = certificate is not None and (keep or verdict != "proved")
-        packed = zlib.compress(dumps(certificate).encode()) if certificate and wanted else None
+        text = dumps(certificate).encode() if certificate else b""
+        if len(text) > MAX_FILE_BYTES:
+            verdict, text, why = "open", b"", [None, "a proof is too long for a file"]
+        packed = zlib.compress(text) if text and (keep or verdict != "proved") else None
         facts = number, position, verdict, str(lhs), str(rhs), size
         return Equation._make([*facts, *why, besides, packed])
 
@@ -75,12 +78,17 @@ def settle(kit: Tools, number: int, members: Sequence[Fused], keep: bool) -> Mat
 
 def decide(kit: Tools, lhs: Fused, rhs: Fused) -> Outcome:
     """The verdict on one true equation."""
-    (outcome,) = _outcomes(kit, [rhs, lhs], any_sqrt=False)
+    (outcome,) = _outcomes(kit, [rhs, lhs], False, lhs.sqrt)
     return outcome
 
 
-def _outcomes(kit: Tools, members: Sequence[Fused], any_sqrt: bool) -> Iterator[Outcome]:
-    """For each member but the first, the verdict on its equation with an earlier one."""
+def _outcomes(
+    kit: Tools, members: Sequence[Fused], any_sqrt: bool, sqrt: int = 0
+) -> Iterator[Outcome]:
+    """For each member but the first, the verdict on its equation with an earlier one.
+
+    The members have one matrix. Each equation is scaled so that its left side has this `sqrt`.
+    """
     if len(members) == 1:
         return
     forest = Forest(kit.moves, members, any_sqrt, kit.budget)
@@ -94,14 +102,14 @@ def _outcomes(kit: Tools, members: Sequence[Fused], any_sqrt: bool) -> Iterator[
         groups.work()
 
     for k, member in enumerate(members[1:], 1):
-        lhs = unfuse(replace(member, sqrt=0))
+        lhs = unfuse(replace(member, sqrt=sqrt))
         root, first = forest.root(forest.members[k]), groups.first[k]
         if root != k:
             other, path = forest.path(k) if forest.members[k] == k else (forest.members[k], [])
-            yield _proved(kit, lhs, unfuse(replace(members[other], sqrt=gain(path))), path)
+            yield _proved(kit, lhs, unfuse(replace(members[other], sqrt=sqrt + gain(path))), path)
             continue
         other = members[0 if first == k else first]
-        rhs = unfuse(replace(other, sqrt=other.sqrt - member.sqrt))
+        rhs = unfuse(replace(other, sqrt=sqrt + other.sqrt - member.sqrt))
         if first == k:
             yield _underivable(kit, lhs, rhs, groups.parted[k], any_sqrt)
         else:
@@ -109,7 +117,7 @@ def _outcomes(kit: Tools, members: Sequence[Fused], any_sqrt: bool) -> Iterator[
             yield Outcome("open", lhs, rhs, remark=f"{remark}{kit.models.elements} elements")
 
 
-def _proved(kit: Tools, lhs: Diagram, rhs: Diagram, path: Sequence) -> Outcome:
+def _proved(kit: Tools, lhs: Diagram, rhs: Diagram, path: Path) -> Outcome:
     try:
         certificate = certified(kit.moves, lhs, rhs, path)
     except TooLarge as error:

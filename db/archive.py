@@ -7,19 +7,15 @@ import gzip
 import io
 import json
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.files import writing
 from ..calculus.limits import MAX_FILE_BYTES
-from .records import Record, import_records
-from .runs import Run
-from .store import Store
+from .records import Record
 
 FORMAT, VERSION = "zhx-run", 1
-
-Progress = Callable[[int, int], None]
 
 
 def write_archive(records: Iterator[Record], path: str | Path) -> None:
@@ -62,13 +58,3 @@ def _check_version(head: object, source: str) -> None:
                 )
         case _:
             raise InputError("this is no run that zhx exported", source)
-
-
-def import_run(
-    store: Store, path: str | Path, progress: Progress = lambda done, total: None
-) -> Run:
-    """Store the run of a `.zhrun` file, under the id that it had."""
-    try:
-        return import_records(store, lambda: read_archive(path), progress)
-    except InputError as error:
-        raise error.at(str(path)) from None

@@ -17,6 +17,7 @@ from neo4j import ManagedTransaction
 from ..calculus.canonical import digest
 from ..calculus.errors import InputError, ZhxError
 from ..calculus.text import parse
+from .deletion import delete_run
 from .rekey import Renumbering, renumbering
 from .runs import Run, Step, get_run, members, run_of, steps, write_members, write_steps
 from .store import Store, keyed
@@ -27,6 +28,7 @@ _TEXTS = ("id", "kind", "name", "root", "smallest", "stop", "created", "settings
 _NUMBERS = ("dim", "diagrams", "steps", "revision")
 
 Record = list[Any]
+Faults = Callable[[Store, Run], Iterator[str]]
 
 
 def run_records(store: Store, run_id: str) -> Iterator[Record]:
@@ -45,9 +47,10 @@ def run_records(store: Store, run_id: str) -> Iterator[Record]:
 def import_records(
     store: Store,
     records: Callable[[], Iterable[Record]],
+    faults: Faults,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Run:
-    """Store a run under its own id. The records are read twice: nothing is stored unless all fit.
+    """Store a run under its own id, unless its records are misshapen or it has `faults`.
 
     An import that was interrupted goes on where it stopped when it is repeated.
     """
@@ -61,6 +64,9 @@ def import_records(
         taken = [survey.step(record) for record in piece if record[0] == "step"]
         store.change(lambda tx, new=(diagrams, taken, done): _add(tx, run.id, *new))
         progress(done := done + len(piece), header["diagrams"] + header["steps"])
+    if fault := next(faults(store, run_of(header)), None):
+        delete_run(store, run.id)
+        raise InputError(f"the run does not hold: {fault}")
     final = {name: value for name, value in header.items() if name != "created"}
     query = "MATCH (run:Zhx {id: $run}) SET run += $final REMOVE run.importing"
     store.change(lambda transaction: transaction.run(query, run=run.id, final=final).consume())

@@ -69,7 +69,7 @@ class Batch:
 
 
 _RUN = "MATCH (run:Zhx {id: $run}) WHERE run:Run AND run.deleted IS NULL "
-_SUMMARY = " RETURN run {.*, created: toString(run.created)}"
+_SUMMARY = " RETURN run {.*, created: toString(run.created), certificate: null}"
 
 _REACH = """
 MATCH (run:Zhx {id: $run})

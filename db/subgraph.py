@@ -16,8 +16,7 @@ from ..calculus.errors import InputError, ZhxError
 from ..calculus.labels import canonical_label
 from ..calculus.text import parse
 from ..rules.patch import Host
-from .records import Record, import_records, run_records
-from .runs import Run
+from .records import Record, run_records
 from .store import Store
 
 
@@ -59,8 +58,8 @@ def run_to_subgraph(store: Store, run_id: str) -> Any:
     return py2neo.Subgraph(nodes, relationships)
 
 
-def run_from_subgraph(store: Store, subgraph: Any) -> Run:
-    """Store the run in a subgraph that `run_to_subgraph` made, under the id that it had."""
+def subgraph_records(subgraph: Any) -> list[Record]:
+    """The run in a subgraph that `run_to_subgraph` made."""
     runs = [node for node in subgraph.nodes if node.has_label("RunCopy")]
     if len(runs) != 1:
         raise InputError(f"the subgraph must hold one RunCopy node, not {len(runs)}")
@@ -89,7 +88,7 @@ def run_from_subgraph(store: Store, subgraph: Any) -> Run:
         for step in json.loads(rewrites["steps"])
     ]
     header = dict(sorted(dict(runs[0]).items()))
-    return import_records(store, lambda: [["run", header], *sorted(records), *sorted(steps)])
+    return [["run", header], *sorted(records), *sorted(steps)]
 
 
 def _py2neo() -> Any:

@@ -1,5 +1,6 @@
 """Checking a database: whole diagrams under the right keys, real rewrites, and acyclic runs."""
 
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from ..calculus.errors import InputError
 from ..calculus.text import parse
 from ..db.deletion import finish_deletions
+from ..db.hunts import Hunt, list_hunts, stored_classes
 from ..db.records import IMPORTING
 from ..db.rekey import PAGE
 from ..db.runs import Member, Run, Step, list_runs, members, steps
@@ -16,13 +18,17 @@ from ..rules.elaborate import elaborate
 from ..rules.matcher import matches, patch
 from ..rules.patch import Host
 from ..rules.plan import plan
+from ..rules.proofs.certificate import loads
+from ..rules.proofs.checker import check
 from ..rules.schema import Schema
 from ..rules.shipped import shipped
+from . import attempts
 from .engines import Found
 from .explore import run_rules
 from .successors import successors
 
 MOST_PROBLEMS = 100
+_HUNT_COUNTS = ("settled", "proved", "underivable", "open")
 
 _PARTS = """
 RETURN properties(g),
@@ -67,11 +73,13 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
     for run in runs:
         if (number := stored.pop(run.id, 0)) != run.steps:
             problems.append(f"run {run.id}: it has {number} steps, but should have {run.steps}")
-        problems += (f"run {run.id}: {fault}" for fault in _run_faults(store, run))
+        problems += (f"run {run.id}: {fault}" for fault in run_faults(store, run))
         progress(done := done + run.steps, total)
     problems += (
         f"{number} steps belong to run {name}, which is gone" for name, number in stored.items()
     )
+    for hunt in list_hunts(store):
+        problems += (f"hunt {hunt.id}: {fault}" for fault in _hunt_faults(store, hunt))
     if len(problems) > MOST_PROBLEMS:
         problems[MOST_PROBLEMS:] = [f"and {len(problems) - MOST_PROBLEMS:,} more"]
     return Report(count, len(runs), done - count, problems)
@@ -102,7 +110,27 @@ def _fault(
     return None
 
 
-def _run_faults(store: Store, run: Run) -> Iterator[str]:
+def _hunt_faults(store: Store, hunt: Hunt) -> Iterator[str]:
+    verdicts: Counter[str] = Counter()
+    for found in stored_classes(store, hunt.id, proofs=True):
+        verdicts.update(["settled", *(e.verdict for e in found.equations if not e.besides)])
+        for equation in (e for e in found.equations if e.verdict != "open"):
+            try:
+                checked = check(loads(equation.certificate or ""))
+                claim = equation.verdict, parse(equation.lhs), parse(equation.rhs)
+            except (ValueError, TypeError, zlib.error):
+                yield f"the certificate of equation {equation.name} does not hold"
+                continue
+            # A proof may use fewer rules than the hunt has, and a model must satisfy them all.
+            used, given = set(checked.rules), set(hunt.rules)
+            fits = used <= given if equation.verdict == "proved" else used >= given
+            if not fits or (checked.verdict, checked.lhs, checked.rhs) != claim:
+                yield f"the certificate of equation {equation.name} shows something else"
+    if any(verdicts[name] != getattr(hunt, name) for name in _HUNT_COUNTS):
+        yield "its counts are not those of its equations"
+
+
+def run_faults(store: Store, run: Run) -> Iterator[str]:
     places: dict[str, Member] = {}
     orders = []
     for member, _, text in members(store, run.id):
@@ -132,9 +160,11 @@ def _run_faults(store: Store, run: Run) -> Iterator[str]:
             elif step.deepens != (places[step.target].depth > places[source].depth):
                 # Steps of the DAG that all go deeper cannot form a cycle.
                 yield f"the step from {source} to {step.target} contradicts their depths"
-        yield from rules.faults(source, taken)
+        if not attempts.by_moves(run):
+            yield from rules.faults(source, taken)
     if +discovered != Counter(set(places) - {run.root}):
         yield "not every diagram has exactly one step that discovered it"
+    yield from attempts.faults(store, run)
 
 
 class _Rules:

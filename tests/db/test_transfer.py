@@ -12,13 +12,12 @@ from zhx.calculus.canonical import key
 from zhx.calculus.errors import InputError
 from zhx.calculus.text import parse
 from zhx.db import records
-from zhx.db.archive import import_run
 from zhx.db.deletion import delete_run
 from zhx.db.records import run_records
 from zhx.db.runs import get_run, list_runs
-from zhx.db.subgraph import from_subgraph, run_from_subgraph, run_to_subgraph, to_subgraph
+from zhx.db.subgraph import from_subgraph, run_to_subgraph, to_subgraph
 from zhx.search.explore import explore, resume
-from zhx.search.export import export_run
+from zhx.search.transfer import export_run, import_run, run_from_subgraph
 
 START = parse("in a; out b; Z(a p q l l) X(p q r) P(r s) H[1+a](s b)", 10)
 
@@ -78,6 +77,7 @@ def test_an_interrupted_import_goes_on(store, run, tmp_path, monkeypatch):
         (lambda data: gzip.decompress(data).rsplit(b"\n", 2)[0], "not whole"),
         (lambda data: gzip.decompress(data).replace(b"X(", b"Z(", 1), "record 2 is damaged"),
         (lambda data: gzip.decompress(data).replace(b"true,true]", b"false,true]"), "depths"),
+        (lambda data: gzip.decompress(data).replace(b'"id","b', b'"hs","b'), "does not rewrite"),
         (lambda data: gzip.decompress(data).replace(b'"version": 1', b'"version": 2'), "newer"),
     ],
 )

@@ -3,19 +3,20 @@
 import json
 
 import pytest
-from command_line import zhx
+from command_line import zhx, zhx_json
 
 from zhx.calculus import canonical
 from zhx.calculus.errors import ZhxError
 from zhx.calculus.text import parse
-from zhx.db.archive import import_run
 from zhx.db.deletion import delete_run
 from zhx.db.labelling import labelling
 from zhx.db.runs import get_run, members
 from zhx.db.store import Store
 from zhx.rules.syntax import parse_rules
+from zhx.search.attempts import normalize_into, store_verdict
 from zhx.search.explore import explore, resume
-from zhx.search.export import export_run
+from zhx.search.prove import prove
+from zhx.search.transfer import export_run, import_run
 from zhx.search.verify import verify
 
 START = parse("in a; out b; Z(a p q) X(p q r) X(r s) X(s t) H[2](t b)", 3)
@@ -75,6 +76,19 @@ WIRE = ROOT + "MATCH (g)-[:HAS]->(a)-[w:WIRE]->(b) WITH * ORDER BY w.id LIMIT 1 
 def test_planted_damage_is_caught(store, run, damage, problem):
     store.database.write(damage)
     assert problem in "\n".join(verify(store).problems)
+
+
+def test_proofs_attempts_and_hunts_are_checked_by_their_certificates(store, run):
+    normalize_into(store, START)
+    normalize_into(store, START, "rules", "x-id-2,zs")
+    store_verdict(store, prove(START, parse(str(START).replace("X(", "Z(")), "basic"), "basic")
+    zhx_json("hunt", "-d", 3, "--wires", 1, "--size", 4)
+    assert verify(store).problems == []
+    store.database.write("MATCH (run:Run {kind: 'prove'}) SET run.stop = 'proved'")
+    store.database.write("MATCH (e:Equation {verdict: 'underivable'}) SET e.verdict = 'proved'")
+    problems = "\n".join(verify(store).problems)
+    assert "its certificate says unequal" in problems
+    assert "shows something else" in problems
 
 
 def test_the_exit_code_tells(store, run):

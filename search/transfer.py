@@ -1,15 +1,18 @@
-"""Writing a run out as files."""
+"""Runs out of the database and into it. What comes in is checked as `verify` would."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from ..calculus.errors import InputError
 from ..calculus.files import write_file
-from ..db.archive import write_archive
+from ..db.archive import read_archive, write_archive
 from ..db.graphml import write_graphml
-from ..db.records import Record, run_records
+from ..db.records import Record, import_records, run_records
 from ..db.runs import Run, get_run
 from ..db.store import Store
+from ..db.subgraph import subgraph_records
+from .verify import run_faults
 
 
 def export_run(
@@ -29,6 +32,22 @@ def export_run(
     writers = {".zhrun": write_archive, ".graphml": write_graphml}
     writers.get(Path(path).suffix.lower(), _write_folder)(records(), path)
     return run
+
+
+def import_run(
+    store: Store, path: str | Path, progress: Callable[[int, int], None] = lambda done, total: None
+) -> Run:
+    """Store the run of a `.zhrun` file, under the id that it had."""
+    try:
+        return import_records(store, lambda: read_archive(path), run_faults, progress)
+    except InputError as error:
+        raise error.at(str(path)) from None
+
+
+def run_from_subgraph(store: Store, subgraph: Any) -> Run:
+    """Store the run in a py2neo subgraph that `run_to_subgraph` made, under the id that it had."""
+    records = subgraph_records(subgraph)
+    return import_records(store, lambda: records, run_faults)
 
 
 def _write_folder(records: Iterator[Record], folder: str | Path) -> None:

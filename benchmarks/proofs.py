@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from math import inf
 from pathlib import Path
 
 from matrices import Gate, Row, circuit_diagram, random_circuit, timed
@@ -42,32 +43,40 @@ def ours(circuit: list[Gate]) -> tuple[float, int]:
     return seconds, len(dumps(verdict.certificate))
 
 
-def pyzx_seconds(circuit: list[Gate]) -> float:
-    """`full_reduce`, which is what PyZX's own `verify_equality` runs."""
+def pyzx_seconds(circuit: list[Gate], simplifier: str) -> float:
+    """Infinite if it stops short of the wires. `zh_simp` is given each Toffoli with an H-box."""
     import pyzx
 
     theirs = pyzx.Circuit(QUBITS)
     for name, targets in circuit:
         theirs.add_gate({"H": "HAD", "X": "NOT", "CX": "CNOT"}.get(name, name), *targets)
+    boxes = simplifier == "zh_simp"
     times: list[float] = []
     while len(times) < 3 and sum(times) < 2:
-        graph = theirs.to_graph()
+        graph = theirs.to_graph(zh=boxes)
         start = time.process_time()
-        pyzx.full_reduce(graph)
+        (pyzx.hsimplify.zh_simp if boxes else pyzx.full_reduce)(graph)
         times.append(time.process_time() - start)
         if not graph.is_id():
-            raise AssertionError("PyZX did not reach the wires")
+            return inf
     return min(times)
 
 
 def against_pyzx(sizes: tuple[int, ...] = (100, 500, 2000)) -> Iterator[Row]:
     """A circuit of so many gates, followed by its inverse, reduced to wires."""
     for mix, names in MIXES.items():
+        simplifiers = ["zh_simp", "full_reduce"]
         for gates in sizes:
             circuit = there_and_back(gates, names)
-            (seconds, size), theirs = ours(circuit), pyzx_seconds(circuit)
-            work = f"{gates} gates ({mix}) and their inverse, with a proof of {size // 1000:,} kB"
-            yield Row(work, seconds, theirs, theirs / seconds)
+            seconds, size = ours(circuit)
+            times = {name: pyzx_seconds(circuit, name) for name in simplifiers}
+            best, fastest = min((spent, name) for name, spent in times.items())
+            if best == inf:
+                raise AssertionError("PyZX did not reach the wires")
+            # One that is far behind would take many minutes at the next size.
+            simplifiers = [name for name in simplifiers if times[name] < 4 * best]
+            work = f"{gates} gates ({mix}) and their inverse, a proof of {size // 1000:,} kB"
+            yield Row(f"{work} (PyZX {fastest})", seconds, best, best / seconds)
 
 
 def growth(gates: int = 1000) -> Iterator[Row]:

@@ -31,7 +31,7 @@ _SIDE = r"""
   \ifdim\ht\zhbox>.8\textheight\sbox{\zhbox}{\resizebox{!}{.8\textheight}{\usebox{\zhbox}}}\fi
   $\vcenter{\hbox{\usebox{\zhbox}}}$}
 % The sign before a side, with its reason.
-\newcommand{\zhby}[1]{\par\medskip\noindent
+\newcommand{\zhby}[1]{\par\bigskip\bigskip\noindent
   \parbox{.22\linewidth}{\centering{\scriptsize #1\par}$=$}\quad}
 """
 

@@ -1,6 +1,6 @@
 """The prover: compare matrices, reduce both sides, then search from both ends."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -16,14 +16,15 @@ from ..rules.proofs.certificate import Certificate, heading
 from ..rules.proofs.checker import Checked, check
 from ..rules.proofs.moves import Moves
 from ..rules.proofs.outline import Stage, outlined, shorten, stages
-from ..rules.proofs.reduction import contract, reduce
-from ..rules.proofs.sums import Exhausted
+from ..rules.proofs.reduction import Observer, contract, reduce
+from ..rules.proofs.sums import Exhausted, Sum
 from ..rules.syntax import Rule
 from .budget import DEFAULT_WORK, LIMITS, Budget, Cancelled, Meter, Progress
 from .comparison import Comparison, compare, compare_entries
 from .meeting import Tree, cost, meetings, rank
 from .permuting import by_permuting
 from .reducing import reduce_trail, trail_of
+from .unitaries import by_inverse
 
 # A matrix may be expected to take this many seconds before a proof is tried, and after.
 _SECONDS_BEFORE, _SECONDS_AFTER = 1.0, 20.0
@@ -31,6 +32,8 @@ _SECONDS_BEFORE, _SECONDS_AFTER = 1.0, 20.0
 _ONE_STEP_BOXES, _ONE_STEP_WORK = 40, 10_000
 # The search does this much work before a permutation of summands, and models, are tried.
 _FIRST_SHARE = 30_000
+# Diagrams with more variables are worth trying as unitary circuits before a search.
+_CIRCUIT_VARIABLES = 8
 
 
 @dataclass(frozen=True)
@@ -129,11 +132,16 @@ class _Prover:
             yield self._compared(compare(starts[0], starts[1], _SECONDS_BEFORE))
         yield self._in_one_step()
         if self.moves.polynomial:
-            for reduction in (contract, reduce):
-                for trail in self.trails:
-                    reduce_trail(trail, reduction, self.moves.frobenius, self.meter)
-                self._keep_least()
-                yield self._met()
+            yield self._reduced(contract)
+            contracted = [trail.now.fused for trail in self.trails]
+            try:
+                yield self._reduced(reduce)
+            except Exhausted as error:
+                if error.args == ("size",):
+                    yield self._by_inverse(*contracted)
+                raise
+            if min(side.variables for side in contracted) > _CIRCUIT_VARIABLES:
+                yield self._by_inverse(*contracted)
         # A user's rule may match a diagram only before it is reduced.
         fresh = self.moves.polynomial and bool(self.moves.patterns)
         roots = starts if fresh else [trail.now.fused for trail in self.trails]
@@ -153,9 +161,21 @@ class _Prover:
                 pause = self.meter.spent + share
         raise Exhausted("moves")
 
-    def _keep_least(self) -> None:
+    def _reduced(self, reduction: Callable[[Sum, Observer], object]) -> Verdict | None:
+        for trail in self.trails:
+            reduce_trail(trail, reduction, self.moves.frobenius, self.meter)
         pairs = zip(self.trails, self.least, strict=True)
         self.least = [min(trail.now.fused, least, key=cost) for trail, least in pairs]
+        return self._met()
+
+    def _by_inverse(self, left: Fused, right: Fused) -> Verdict | None:
+        if not (lemmas := by_inverse(left, right, self.moves.frobenius, self.meter)):
+            return None
+        self.trails = tuple(map(trail_of, self.sides))
+        for trail, lemma in zip(self.trails, lemmas, strict=True):
+            reduce_trail(trail, contract, self.moves.frobenius, self.meter)
+            trail.follow([lemma], backward=True)
+        return self._proved()
 
     def _follow(self, trees: list[Tree], ends: Sequence[Fused], fresh: bool) -> None:
         self.trails = tuple(map(trail_of, self.sides)) if fresh else self.trails

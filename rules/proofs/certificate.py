@@ -69,7 +69,9 @@ def write(path: str | Path, certificate: Certificate) -> None:
 def check_version(certificate: Any, source: str | None = None) -> None:
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise InputError("this is not a zhx certificate", source)
-    if type(certificate.get("version")) is not int or certificate["version"] != VERSION:
+    if type(certificate.get("version")) is not int:
+        raise InputError("'version' must be a whole number", source)
+    if certificate["version"] != VERSION:
         cause = f"this release reads certificates of version {VERSION} only: upgrade zhx"
         raise InputError(cause, source)
 

@@ -138,7 +138,7 @@ class Replay:
 
     def prove(self, lhs: Fused, rhs: Fused, proof: dict[str, Any]) -> int:
         """Rewrite both sides, see that they meet, and count the applications of rules."""
-        self._spend(10 * (lhs.variables + rhs.variables))
+        self._spend(30 * (lhs.variables + rhs.variables))
         ends, count = [State(lhs), State(rhs)], 0
         for state, key in zip(ends, ("left", "right"), strict=True):
             steps = form.field(proof, key, list)

@@ -69,9 +69,9 @@ class Trail:
         self.mark()
         self.now = total.named()
 
-    def follow(self, equations: Sequence[Equation]) -> None:
+    def follow(self, equations: Sequence[Equation], backward: bool = False) -> None:
         for equation in equations:
-            self.now = self.chain.replace_all(self.now, equation)
+            self.now = self.chain.replace_all(self.now, equation, backward)
             self.note(equation.name, self.now.fused.variables)
         self.mark()
 

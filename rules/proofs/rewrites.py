@@ -35,13 +35,14 @@ def as_lemmas(host: Host, match: Match) -> list[Equation]:
         Diagram(holed.dim, holed.inputs, holed.outputs + hole.legs, (*rest,), holed.sqrt)
     )
     outputs, ports = context.outputs[: len(holed.outputs)], context.outputs[len(holed.outputs) :]
-    whole = _in_context(replace(context, outputs=outputs), ports, equation, backward)
+    whole = in_context(replace(context, outputs=outputs), ports, equation, backward)
     return [] if canonical_fused(whole.lhs) == canonical_fused(whole.rhs) else [whole]
 
 
-def _in_context(
-    context: Fused, ports: Sequence[int], equation: Equation, backward: bool
+def in_context(
+    context: Fused, ports: Sequence[int], equation: Equation, backward: bool = False
 ) -> Equation:
+    """The equation with each side plugged into the context, at these of its variables."""
     source, target = equation.sides[:: -1 if backward else 1]
     old = range(context.variables, context.variables + len(source.inner))
     state = State(context)

@@ -71,6 +71,17 @@ def test_a_circuit_and_its_inverse_cancel_with_no_matrix(monkeypatch):
     assert len(verdict.stages) < 150 < verdict.checked.steps / 100
 
 
+def test_two_long_circuits_are_compared_through_an_inverse():
+    first = circuit(3, 3, 8, 100)
+    commutator = Gate("CX", (0, 1)), Gate("X", (0,)), Gate("CX", (0, 1), -1), Gate("X", (0,), -1)
+
+    def with_gates(*more):
+        return replace(first, gates=(*first.gates[:50], *more, *first.gates[50:])).diagram()
+
+    proved(first.diagram(), with_gates(*commutator, Gate("X", (1,))))
+    assert prove(first.diagram(), with_gates(*commutator)).verdict == "unequal"
+
+
 def test_the_size_of_a_step_does_not_grow_with_the_circuit():
     def bytes_per_step(gates):
         forth = circuit(2, 2, 6, gates)

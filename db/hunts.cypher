@@ -1,9 +1,9 @@
 // hunts: Every hunt, newest first, with its verdicts so far.
 MATCH (hunt:Zhx:Hunt) WHERE hunt.deleted IS NULL
+WITH hunt ORDER BY hunt.created DESC
 RETURN hunt.id AS hunt, hunt.dim AS d, hunt.wires AS wires, hunt.size AS size, hunt.rules AS rules,
   hunt.diagrams AS diagrams, hunt.classes AS classes, hunt.proved AS proved,
-  hunt.underivable AS underivable, hunt.open AS open
-ORDER BY hunt.created DESC;
+  hunt.underivable AS underivable, hunt.open AS open;
 
 // counterexamples: The smallest underivable equations of the newest hunt, with their models.
 MATCH (hunt:Zhx:Hunt) WHERE hunt.deleted IS NULL

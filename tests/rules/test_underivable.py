@@ -1,0 +1,154 @@
+import copy
+import random
+
+import pytest
+
+from zhx.calculus.errors import InputError
+from zhx.calculus.fused import fuse
+from zhx.calculus.models import CountingModel, RingModel
+from zhx.calculus.text import parse
+from zhx.rules.holding import ARGUED, BUILT_IN, rule_holds, rules_hold
+from zhx.rules.library import select
+from zhx.rules.proofs.certificate import dumps, loads
+from zhx.rules.proofs.checker import check
+from zhx.rules.syntax import parse_rules
+from zhx.rules.underivable import certify, difference
+from zhx.search.hunt.catalogue import catalogue, integers
+
+EVERY = "definitions,paper,lemmas"
+
+
+def model(dim, name):
+    return next(m for m in catalogue(dim, dim**2) if m.name.startswith(name))
+
+
+def true_in(model, schema, arities):
+    left, right = (model.value(fuse(side)) for side in schema.instance(arities))
+    return left == right
+
+
+def made(dim, lhs, rhs, rules, name, **options):
+    chosen = [schema.rule for schema in select(rules, dim)]
+    return certify(parse(lhs, dim), parse(rhs, dim), chosen, model(dim, name), **options)
+
+
+FROBENIUS = made(3, "in a; out b; Z(a p q r) H(p q r b)", "in a; out b; H(a b)", "basic", "F_9")
+ONE = "the ring with one element, s = -1"
+ZERO = made(3, "Z(a) H(a)", "Z(a) H(a) sqrt", "paper", ONE)
+
+
+def test_each_shipped_rule_of_variable_arity_has_an_argument():
+    assert {schema.name for schema in select(EVERY, 3) if schema.arities} <= ARGUED | BUILT_IN
+
+
+@pytest.mark.parametrize("name", ["Z_2[t]/(t^2), character 1, s = -", "F_4", "Z_3", ONE])
+def test_what_is_argued_for_rings_is_true_at_small_arities(name):
+    ring = model(2, name)
+    for schema in select(EVERY, 2):
+        holds = all(true_in(ring, schema, arities) for arities in schema.small_arities(2))
+        assert holds == (rule_holds(ring, schema).fault is None), schema.name
+        assert holds or schema.name not in ARGUED | BUILT_IN
+
+
+def test_what_is_argued_for_counts_is_true_past_one_period():
+    rng, answers = random.Random(1), set()
+    for _ in range(25):
+        order = rng.choice([2, 3, 4])
+        counting = CountingModel(order, *(rng.randrange(order) for _ in range(3)))
+        for schema in (s for s in select(EVERY, 3) if s.name in ARGUED):
+            if holds := rule_holds(counting, schema).fault is None:
+                far = (
+                    {k: rng.choice([0, rng.randrange(14)]) for k in schema.arities} for _ in "123"
+                )
+                assert all(true_in(counting, schema, arities) for arities in far)
+            answers.add(holds)
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize(("dim", "field"), [(2, "F_4"), (3, "F_9")])
+def test_the_appendix_rules_fail_in_larger_rings(dim, field):
+    for ring in (model(dim, field), model(dim, f"Z_{dim}[t]/(t^2)")):
+        assert rules_hold(ring, select("basic,lemmas", dim), dim) == (None, {})
+        for schema in select("o,nz,fr", dim):
+            assert "fails" in rule_holds(ring, schema).fault
+
+
+def test_a_rule_too_large_to_check_is_not_assumed():
+    (ortho,) = select("o", 11)
+    assert "too large" in rule_holds(RingModel(integers(11), tuple(range(11)), 1), ortho).fault
+
+
+def test_certificates_hold_after_a_round_trip():
+    checked = check(loads(dumps(FROBENIUS)))
+    assert (checked.verdict, "fr" in checked.rules) == ("underivable", False)
+    assert "a ring of 9 elements" in checked.remark
+    assert "arity" not in checked.remark
+    assert "the left side is -1 and the right 1" in check(ZERO).remark
+
+
+def test_w_is_the_root_of_order_d_in_any_ring():
+    found = difference(model(3, "F_9"), parse(FROBENIUS["lhs"]), parse(FROBENIUS["rhs"]))
+    assert {found.left, found.right} == {"w/3", "w^2/3"}
+
+
+def counting(order, box, leg, legless):
+    return {"model": CountingModel(order, box, leg, legless).to_json()}
+
+
+def assuming(text):
+    return {"rules": ["hs", "mine"], "assumptions": {"mine": f"rule mine{text}"}}
+
+
+@pytest.mark.parametrize(
+    ("base", "change", "cause"),
+    [
+        (FROBENIUS, {"rhs": "in a; out b; H(a b) sqrt"}, "is false"),
+        (FROBENIUS, {"rhs": "out a b; H(a b)"}, "inputs or outputs"),
+        (FROBENIUS, {"rhs": FROBENIUS["lhs"]}, "holds in the model"),
+        (FROBENIUS, {"dim": 5}, "dim"),
+        (FROBENIUS, {"rules": ["fr"]}, "rule fr fails"),
+        (FROBENIUS, {"rules": ["o"]}, "rule o fails"),
+        (FROBENIUS, {"rules": ["basic"]}, "neither shipped"),
+        (FROBENIUS, {"rules": None}, "must be a list"),
+        (FROBENIUS, {"rules": ["fr"], "assumptions": {"fr": "rule fr: Z() = Z()"}}, "shipped name"),
+        (FROBENIUS, assuming(": pow[3](x -> y) = Z(x y)"), "rule mine fails"),
+        (FROBENIUS, assuming(": pow[3](x -> y) H(y a*) = H(x a*)"), "rule mine fails"),
+        (FROBENIUS, assuming(": H[1](a) sqrt = Z(a)"), "labelled"),
+        (FROBENIUS, assuming(" if n > 50: H(a[1..n]) = H(a[1..n]) Z() sqrt^-2"), "too large"),
+        (FROBENIUS, {"model": model(3, "Z_3,").to_json()}, "holds in the model"),
+        (FROBENIUS, {"model": model(2, "F_4").to_json()}, "d\\*1 is not 0"),
+        (FROBENIUS, {"model": None}, "the model"),
+        (FROBENIUS, counting(4, 0, 1, 0), "fails"),
+        (FROBENIUS, counting(4, 0, 1, 0) | {"rules": []}, "isqrt-def fails"),
+        (ZERO, {"model": ZERO["model"] | {"sign": 1}}, "holds in the model"),
+        (ZERO, {"rhs": "Z(a) H(a) sqrt^2"}, "holds in the model"),
+        (ZERO, {"lhs": "Z(a) H[-1/2](a)", "rhs": "Z(a) H[-1/2](a) sqrt"}, "labelled"),
+        (ZERO, {"any_sqrt": True}, "another power"),
+        (ZERO, {"any_sqrt": "yes"}, "true or false"),
+        (ZERO, counting(4, 1, 0, 1), "fails"),
+        (ZERO, assuming(": Z(a) H(a) = Z(a) H(a) sqrt"), "rule mine fails"),
+    ],
+)
+def test_a_changed_claim_is_rejected(base, change, cause):
+    with pytest.raises(InputError, match=cause):
+        check(base | change)
+
+
+def test_a_changed_entry_of_the_model_is_rejected():
+    rng = random.Random(3)
+    for key in ["add", "mul"] * 40 + ["character"] * 15:
+        changed = copy.deepcopy(FROBENIUS)
+        i, j, table = rng.randrange(9), rng.randrange(9), changed["model"][key]
+        if key == "character":
+            table[i] = (table[i] + rng.randint(1, 2)) % 3
+        else:
+            table[i][j] = table[j][i] = (table[i][j] + rng.randint(1, 8)) % 9
+        with pytest.raises(InputError, match="the model: "):
+            check(changed)
+
+
+def test_a_users_rule_of_variable_arity_holds_only_up_to_some_arity():
+    rules = ["basic", *parse_rules("rule mine: H(a* p) H3(p q) H(q) = H(a*)")]
+    checked = check(made(3, FROBENIUS["lhs"], FROBENIUS["rhs"], rules, "F_9"))
+    assert "mine only up to arity " in checked.remark
+    assert list(checked.assumptions) == ["mine"]

@@ -1,0 +1,165 @@
+"""Hunts in the database, in worker processes and on a Dask cluster, with kills."""
+
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager, suppress
+
+import psutil
+import pytest
+
+from zhx.calculus.errors import InputError, ZhxError
+from zhx.db import hunts
+from zhx.db.console import run_query
+from zhx.db.queries import saved_query
+from zhx.rules.proofs.certificate import loads
+from zhx.rules.proofs.checker import check
+from zhx.search.hunt import hunting
+from zhx.search.hunt.findings import stored_findings
+from zhx.search.hunt.hunting import hunt
+from zhx.search.hunt.quest import Quest, Theory
+
+QUEST = Quest(Theory.of(5), 1, 6)
+
+
+def outcome(findings, folder):
+    files = {file.name: file.read_text() for file in folder.iterdir()}
+    return findings.by_size, findings.equations("underivable"), findings.follows, files
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("alone")
+    return outcome(hunt(QUEST, jobs=1, proofs=folder), folder)
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
+@contextmanager
+def running(*arguments):
+    command = [sys.executable, "-m", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def workers_of(pid):
+    found = []
+    for child in psutil.Process(pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            found += [child] * ("hunt.workers" in str(child.cmdline()))
+    return found
+
+
+def alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_killed_hunt_resumes_and_its_workers_die(store, alone, tmp_path, monkeypatch):
+    def settled():
+        return sum(found.settled for found in hunts.list_hunts(store) if found.id == QUEST.id)
+
+    with running("zhx.app", "hunt", "-d", 5, "--wires", 1, "--size", 6, "--jobs", 2) as command:
+        until(settled)
+        workers = workers_of(command.pid)
+    assert len(workers) >= 2
+    until(lambda: not any(map(alive, workers)))
+    assert not stored_findings(store, QUEST.id).finished
+
+    done, settle_all = [], hunting.settle_all
+    monkeypatch.setattr(hunting, "settle_all", lambda t: done.extend(t.classes) or settle_all(t))
+    findings = hunt(QUEST, store, jobs=1, proofs=tmp_path)
+    assert 0 < findings.resumed == 67 - len(done)
+    assert (
+        outcome(findings, tmp_path) == outcome(stored_findings(store, QUEST.id), tmp_path) == alone
+    )
+    assert hunts.get_hunt(store, QUEST.id).proved == 101
+    hunts.delete_hunt(store, QUEST.id)
+
+
+def test_processes_give_the_same_files(alone, tmp_path):
+    assert outcome(hunt(QUEST, jobs=3, proofs=tmp_path), tmp_path) == alone
+    assert workers_of(None) == []
+
+
+def test_a_dead_worker_is_reported():
+    def progress(stage, done, total):
+        if stage == "Settling classes":
+            for worker in workers_of(None):
+                with suppress(psutil.NoSuchProcess):
+                    worker.kill()
+
+    with pytest.raises(ZhxError, match="worker process died"):
+        hunt(QUEST, jobs=2, progress=progress)
+
+
+def test_a_cluster_gives_the_same_files_though_a_worker_is_killed(alone, tmp_path):
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, **local) as cluster, ExitStack() as stack:
+        options = ["--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"]
+        options += ["--dashboard-address", "127.0.0.1:0", "--local-directory", tmp_path / "dask"]
+        command = "distributed.cli.dask_worker", cluster.scheduler_address, *options
+        victim, _ = (stack.enter_context(running(*command)) for _ in range(2))
+        until(lambda: len(cluster.scheduler.workers) == 2)
+        killed_at = []
+
+        def progress(stage, done, total):
+            if stage == "Settling classes" and done and not killed_at:
+                victim.kill()
+                killed_at.append(done)
+
+        folder = tmp_path / "proofs"
+        found = hunt(QUEST, scheduler=cluster.scheduler_address, proofs=folder, progress=progress)
+    assert killed_at[0] < 176
+    assert outcome(found, folder) == alone
+
+
+def test_a_stored_hunt_is_queried_and_deleted(store):
+    def count(label):
+        return store.database.read(f"MATCH (n:{label}) RETURN count(n)")[0][0]
+
+    def ask(name):
+        return store.database.read(saved_query(name).text())
+
+    before = [count(label) for label in ("Zhx", "Diagram", "Generator")]
+    quest = Quest(Theory.of(13, "basic", elements=1, budget=50), 0, 4)
+    findings = hunt(quest, store, jobs=1)
+    totals = findings.totals
+    assert totals.proved and totals.underivable and totals.open
+    assert tuple(ask("hunts")[0])[-5:] == totals
+    for name, verdict in (("counterexamples", "underivable"), ("open-equations", "open")):
+        assert [row["equation"] for row in ask(name)] == [
+            e.name for e in findings.equations(verdict)
+        ]
+    assert sum(row["proved"] for row in ask("largest-classes")) == totals.proved
+    assert [row["equations"] for row in ask("useful-models") if row["hunt"] == quest.id] == [
+        totals.underivable + 1
+    ]
+    assert run_query(store.database, "MATCH (e:Equation) RETURN e", {}).rows
+
+    classes = list(hunts.stored_classes(store, quest.id, proofs=True))
+    hunts.add_classes(store, quest.id, classes)
+    assert hunts.get_hunt(store, quest.id).settled == totals.classes
+    proved = next(e for found in classes for e in found.equations if e.verdict == "proved")
+    assert check(loads(hunts.get_equation(store, quest.id, proved.name).certificate)).steps
+
+    hunts.delete_hunt(store, quest.id)
+    assert [count(label) for label in ("Zhx", "Diagram", "Generator")] == before
+    with pytest.raises(InputError, match="no hunt"):
+        stored_findings(store, quest.id)
+    with pytest.raises(ZhxError, match="deleted"):
+        hunts.add_classes(store, quest.id, classes)

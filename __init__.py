@@ -17,8 +17,14 @@ if TYPE_CHECKING:
     from .calculus.semantics import float_matrix, matrix
     from .calculus.text import parse
     from .db.store import Store
-    from .loaders import load
+    from .db.subgraph import from_subgraph, run_to_subgraph, to_subgraph
+    from .loaders import from_cirq, load
+    from .loaders.export import save
+    from .rules.proofs.checker import check
     from .search.explore import explore
+    from .search.normalize import normalize
+    from .search.prove import prove
+    from .search.transfer import run_from_subgraph
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
@@ -27,8 +33,14 @@ _HOMES = {
     "calculus.semantics": ["float_matrix", "matrix"],
     "calculus.text": ["parse"],
     "db.store": ["Store"],
-    "loaders": ["load"],
+    "db.subgraph": ["from_subgraph", "run_to_subgraph", "to_subgraph"],
+    "loaders": ["from_cirq", "load"],
+    "loaders.export": ["save"],
+    "rules.proofs.checker": ["check"],
     "search.explore": ["explore"],
+    "search.normalize": ["normalize"],
+    "search.prove": ["prove"],
+    "search.transfer": ["run_from_subgraph"],
 }
 
 __all__ = [
@@ -36,11 +48,20 @@ __all__ = [
     "InputError",
     "Store",
     "ZhxError",
+    "check",
     "explore",
     "float_matrix",
+    "from_cirq",
+    "from_subgraph",
     "load",
     "matrix",
+    "normalize",
     "parse",
+    "prove",
+    "run_from_subgraph",
+    "run_to_subgraph",
+    "save",
+    "to_subgraph",
 ]
 
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import click
 import pytest
@@ -80,3 +81,32 @@ def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
     script = "import zhx.rules.shipped as s; print(s.__file__, len(s.shipped()))"
     done = subprocess.run([sys.executable, "-c", script], cwd=site, capture_output=True, text=True)
     assert str(site) in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name)
+        for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+        if "```python" in page.read_text("utf-8")
+    ],
+)
+def test_the_python_in_the_docs_runs(page, neo4j_home, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)), {})
+
+
+def test_a_notebook_draws_a_diagram():
+    from IPython.core.formatters import DisplayFormatter
+
+    shown, _ = DisplayFormatter().format(zhx.parse("in a; out b; H[2](a b)", 3))
+    assert ElementTree.fromstring(shown["image/svg+xml"]).tag.endswith("svg")
+
+
+def test_work_recovers_from_kills_at_random_moments(neo4j_home):
+    """One kill for each kind of work. The fixture is there to download the server."""
+    script = ROOT / "benchmarks" / "faults.py"
+    line = [sys.executable, script, "--trials", "5", "--seed", "1", "--diagrams", "600"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert done.stdout.endswith("Recovered from all 5 kills.\n"), done.stdout + done.stderr

@@ -1,3 +1,6 @@
+import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from graphlib import TopologicalSorter
@@ -172,3 +175,25 @@ def test_the_command_line(store, tmp_path):
     assert key(diagrams[0]) == found["root"]
     zhx_json("runs", "delete", found["run"])
     assert "there is no run" in refusal("export", found["run"], "--to", tmp_path)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+def test_ctrl_c_leaves_a_run_that_resumes(store):
+    line = [sys.executable, "-m", "zhx.app", "explore", "examples/hopf.zh", "--rules", RULES]
+    line += ["--max-diagrams", "1000000", "--max-size", "99", "--name", "ctrl-c"]
+
+    def allow():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, preexec_fn=allow) as child:
+        while not (runs := [r for r in list_runs(store) if r.name == "ctrl-c" and r.steps]):
+            assert child.poll() is None
+            time.sleep(0.05)
+        child.send_signal(signal.SIGINT)
+        assert (
+            child.stderr.read() == f"zhx: interrupted; go on with 'zhx runs resume {runs[0].id}'\n"
+        )
+    limit = get_run(store, runs[0].id).diagrams + 50
+    resumed = resume(store, runs[0].id, max_diagrams=limit)
+    undisturbed = explore(store, HOPF, RULES, max_diagrams=limit, max_size=99, engine="memory")
+    assert content(store, resumed) == content(store, undisturbed)

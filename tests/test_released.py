@@ -1,0 +1,49 @@
+"""What each release stored must open in every later one. Never change the files in `released`."""
+
+from pathlib import Path
+
+import pytest
+
+from zhx.calculus.canonical import key
+from zhx.calculus.text import parse
+from zhx.db.archive import read_archive
+from zhx.db.deletion import delete_run
+from zhx.rules.library import named
+from zhx.rules.proofs.certificate import read
+from zhx.rules.proofs.checker import check
+from zhx.rules.soundness import check_rules
+from zhx.search.explore import resume
+from zhx.search.transfer import import_run
+
+
+def each(pattern):
+    paths = sorted(Path(__file__).with_name("released").glob(f"*/{pattern}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name}")
+
+
+@each("keys.tsv")
+def test_keys_have_not_drifted(path):
+    rows = [line.split("\t") for line in path.read_text("utf-8").splitlines()]
+    assert [key(parse(text)) for _, text in rows] == [known for known, _ in rows]
+
+
+@each("*.zhr")
+def test_rules_load_and_are_sound(path):
+    checks = check_rules(named(str(path)), [2])
+    assert [one.dims for one in checks] == [[2]] * path.read_text("utf-8").count("\nrule ")
+
+
+@each("*.json")
+def test_certificates_hold(path):
+    assert check(read(path)).verdict == path.stem
+
+
+@each("*.zhrun")
+def test_runs_import_whole(store, path):
+    header = next(read_archive(path))[1]
+    run = import_run(store, path)
+    assert (run.id, run.diagrams, run.steps) == (header["id"], header["diagrams"], header["steps"])
+    if run.kind == "explore":
+        assert resume(store, run.id, max_diagrams=run.diagrams + 5).diagrams == run.diagrams + 5
+    delete_run(store, run.id)

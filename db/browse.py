@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from ..calculus.diagram import Diagram
 from ..calculus.text import parse
+from .runs import Member
 from .store import Store
 
 
@@ -16,6 +17,18 @@ def diagrams(store: Store, keys: Iterable[str], largest: int) -> dict[str, Diagr
         largest=largest,
     )
     return {key: parse(text) for key, text in rows}
+
+
+def chain(store: Store, run_id: str) -> list[tuple[Member, str, str]]:
+    """The diagrams of an attempt or a proof in order, each with the rule and direction into it."""
+    rows = store.database.read(
+        "MATCH (:Zhx {id: $run})-[r:REACHED]->(g) "
+        "OPTIONAL MATCH (g)<-[s:STEP {run: $run, first: true}]-() "
+        "RETURN g.key, r.order, r.depth, g.size, coalesce(s.rule, ''), "
+        "coalesce(s.direction, 'forward') ORDER BY r.order",
+        run=run_id,
+    )
+    return [(Member(*member), rule, direction) for *member, rule, direction in rows]
 
 
 def sample(store: Store, dim: int, most: int, largest: int) -> dict[str, Diagram]:

@@ -1,9 +1,18 @@
-"""The run on which the dashboard first opens."""
+"""What the dashboard's pages first open on. Each is worked out only if the database lacks it."""
+
+from typing import NamedTuple
 
 from ..calculus.text import parse
+from ..db.hunts import list_hunts
 from ..db.runs import Run, list_runs
 from ..db.store import Store
+from ..examples import examples
+from .attempts import normalize_into
 from .explore import explore, resume
+from .hunt.hunting import hunt
+from .hunt.quest import Quest, Theory
+from .normalize import STRATEGIES
+from .reopening import prove_into
 
 NAME = "Worked example: a Fourier gate in disguise"
 _DIAGRAM = """
@@ -11,13 +20,49 @@ dim 3; in a; out b
 Z(a p q) H(p p1) H(q q1) X(p1 q1 r)
 H(r s) H(s t) H(t u) H(u v) H(v w) H(w b)
 """
+_RULES = "zs,id,h,h4"
+_HOPF = "dim 3; in a; out b\nZ(a p q) X(p r) X(r q b)"
+_WIRE = "dim 3; in x; out x"
+
+
+class Question(NamedTuple):
+    lhs: str
+    rhs: str
+    rules: list[str]
+
+
+QUESTIONS = {
+    "The Hopf law": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b) sqrt^-2", ["basic"]),
+    "The Hopf law without its scalar": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b)", ["basic"]),
+    "x³ = x on a qutrit": Question(examples()["frobenius"], _WIRE, ["basic"]),
+}
 
 
 def worked_example(store: Store) -> Run:
-    """The example's run, which is explored only if the database lacks it."""
     for run in list_runs(store, "explore"):
         if run.name == NAME:
             return resume(store, run.id) if run.stop == "interrupted" else run
-    diagram = parse(_DIAGRAM)
-    rules = "zs,id,h,h4"
-    return explore(store, diagram, rules, name=NAME, direction="forward", order="breadth")
+    return explore(store, parse(_DIAGRAM), _RULES, name=NAME, direction="forward", order="breadth")
+
+
+def example_attempts(store: Store) -> None:
+    """Each strategy on the worked example's diagram. The newest attempt is by path-sum."""
+    done = {run.settings["strategy"] for run in list_runs(store, "normalize") if run.name == NAME}
+    for strategy in sorted(STRATEGIES.keys() - done, key=lambda name: (name == "path-sum", name)):
+        rules = _RULES if strategy == "rules" else "paper"
+        normalize_into(store, parse(_DIAGRAM), strategy, rules, name=NAME)
+
+
+def example_verdicts(store: Store) -> None:
+    """The answers to `QUESTIONS`. The newest is the first."""
+    done = {run.name for run in list_runs(store, "prove")}
+    for name, (lhs, rhs, rules) in reversed(QUESTIONS.items()):
+        if name not in done:
+            prove_into(store, parse(lhs), parse(rhs), rules, name)
+
+
+def example_hunt(store: Store) -> None:
+    """The least hunt on a qutrit wire with nonzero equations that `basic` does not derive."""
+    quest = Quest(Theory.of(3, "basic"), wires=1, size=4)
+    if not any(one.id == quest.id and one.follows is not None for one in list_hunts(store)):
+        hunt(quest, store)

@@ -1,6 +1,8 @@
 """Asking for a diagram, or for rules."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -14,6 +16,7 @@ from ...loaders import DIRECTIONS, loads
 from ...rules.library import named
 from ...rules.shipped import SETS, shipped
 from ...rules.syntax import Rule, parse_rules
+from ...search.budget import DEFAULT_WORK
 from .pictures import picture
 from .shared import say, sentences
 
@@ -21,21 +24,22 @@ RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
 _LARGEST_BUILT = 13
 
 
-def diagram_input(key: str, example: str) -> tuple[Diagram, str] | None:
+def diagram_input(key: str, example: str, side: str = "") -> tuple[Diagram, str] | None:
     """An example, typed text or a file, with a live preview: the diagram, and a name for it.
 
-    A fault is shown in place, and gives None.
+    A fault is shown in place, and gives None. For a `side` of an equation the input is smaller,
+    and `example` is `.zh` text rather than the name of an example.
     """
     with sentences():
         source = st.radio(
             "Source",
-            list(_SOURCES),
+            list(sources := _sources(side)),
             key=f"{key}-source",
             horizontal=True,
             label_visibility="collapsed",
         )
-        if found := _SOURCES[source](key, example):
-            picture(found[0], f"{key}-preview", height=150)
+        if found := sources[source](key, example):
+            picture(found[0], f"{key}-preview", height=90 if side else 150)
         return found
     return None
 
@@ -49,15 +53,20 @@ def prefill(key: str, text: str) -> None:
 def _typed(key: str, example: str) -> tuple[Diagram, str]:
     texts = examples()
     name = st.selectbox("Example", list(texts), list(texts).index(example), key=f"{key}-example")
-    prefill(f"live-{key}", texts[name])
-    text = st.text_area(
-        "Diagram (.zh)",
-        height=200,
+    text = _editor(key, texts[name])
+    return parse(text), name if text == texts[name] else "typed diagram"
+
+
+def _editor(key: str, text: str, side: str = "") -> str:
+    prefill(f"live-{key}", text)
+    return st.text_area(
+        f"{side or 'Diagram'} (.zh)",
+        height=100 if side else 200,
+        label_visibility="collapsed" if side else "visible",
         key=f"live-{key}",
         help="A name is a wire, and occurs exactly twice. The generators are `Z(a b c)`, `X(..)`, "
         "`H(..)`, `H[label](..)`, `P(a b)` and `sqrt^k`.",
     )
-    return parse(text), name if text == texts[name] else "typed diagram"
 
 
 def _constructed(key: str, _: str) -> tuple[Diagram, str]:
@@ -101,12 +110,28 @@ def _loaded(
     return loads(data, dim, source=name, side=side, **options), notices
 
 
-_SOURCES = {"Example or text": _typed, "Construction": _constructed, "File": _uploaded}
+def _sources(side: str) -> dict[str, Callable[[str, str], tuple[Diagram, str] | None]]:
+    def written(key: str, text: str) -> tuple[Diagram, str]:
+        return parse(_editor(key, text, side)), "typed diagram"
+
+    first = {"Text": written} if side else {"Example or text": _typed}
+    return {**first, "Construction": _constructed, "File": _uploaded}
+
+
+def budget_input() -> dict[str, Any]:
+    """The limits of `prove` and `normalize`."""
+    with st.expander("Limits"):
+        note = "Roughly the number of H-boxes handled."
+        return {
+            "work": st.number_input("Budget of work", 0, 10**12, DEFAULT_WORK, 10**6, help=note),
+            "timeout": st.number_input("Most seconds", 0, 10**7, None, placeholder="any"),
+        }
 
 
 def rules_input(key: str, default: list[str]) -> list[str | Rule]:
-    """Sets and rules for `library.select`. What was written on the Rules page is offered too."""
-    own = {rule.name: rule for rule in st.session_state.get("own rules", ())}
+    """Sets and rules for `library.select`. The user's written and adopted ones are offered too."""
+    state = st.session_state
+    own = {r.name: r for r in (*state.get("adopted rules", ()), *state.get("own rules", ()))}
     options = list(dict.fromkeys([*SETS, *own, *shipped()]))
     chosen = st.multiselect("Rules", options, default, key=key, help=RECONSTRUCTED)
     return [own.get(name, name) for name in chosen]

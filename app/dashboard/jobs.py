@@ -29,6 +29,15 @@ class Job:
     cancel: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
 
+    @property
+    def hooks(self) -> dict[str, Any]:
+        """The arguments by which `prove` and `normalize` report, and learn of a cancel."""
+        return {"progress": self._spent, "cancelled": self.cancel.is_set}
+
+    def _spent(self, done: int, total: int) -> None:
+        self.fraction = done / max(total, 1)
+        self.status = f"{self.fraction:.0%} of the budget spent"
+
 
 def start(page: str, title: str, work: Callable[[Job], Any], cancellable: bool = True) -> None:
     """Run `work`, which must not call Streamlit, and name the job in the URL."""

@@ -4,10 +4,17 @@ from pathlib import Path
 
 import streamlit as st
 
-from . import canvas, page_cypher, page_explore, page_rules
+from . import canvas, page_cypher, page_explore, page_hunt, page_normal, page_prove, page_rules
 from .shared import sentences
 
-PAGES = {"Explore": page_explore.page, "Rules": page_rules.page, "Cypher": page_cypher.page}
+PAGES = {
+    "Explore": page_explore.page,
+    "Normal forms": page_normal.page,
+    "Prove": page_prove.page,
+    "Counterexamples": page_hunt.page,
+    "Rules": page_rules.page,
+    "Cypher": page_cypher.page,
+}
 
 
 def show() -> None:
@@ -18,6 +25,7 @@ def show() -> None:
         st.Page(page, title=title, url_path=title.lower().replace(" ", "-"), default=not position)
         for position, (title, page) in enumerate(PAGES.items())
     ]
+    st.session_state["pages"] = dict(zip(PAGES, pages, strict=True))
     chosen = st.navigation(pages, position="top")
     st.html(Path(__file__).with_name("page.css"))
     canvas.live_editors()

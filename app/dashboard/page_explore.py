@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -12,27 +12,48 @@ from ...db import browse
 from ...db.dag import find_members, neighbourhood, path_to
 from ...db.deletion import delete_run
 from ...db.runs import Move, Run, add_path, list_runs
+from ...rules.proofs.outline import Stage
 from ...rules.schema import Schema
 from ...search import by_hand
+from ...search.attempts import by_moves
+from ...search.derivations import derivation
 from ...search.explore import COSTS, DEFAULT_GROWTH, DIRECTIONS, STOPS, explore, resume, run_rules
-from . import canvas, jobs
+from ...search.prove import Verdict
+from ...search.reopening import certified
+from . import address, canvas, jobs
 from .dag import dag, rule_name
 from .inputs import diagram_input, rules_input
 from .matrices import show_matrix
 from .pictures import MOST_DRAWN, downloads, equation, picture
-from .shared import counted, run_title, say, sentences, store
+from .shared import counted, link, rule_sets, run_title, say, sentences, store
+from .verdicts import proof_downloads, show_claim
 
 _WHOLE_RUN, _NEIGHBOURS = 40, 8
 _LARGEST_THUMBNAIL = 150
 _MOST_MATCHES = 100
 _LARGEST_MATCHED_UNASKED = 400
+_USUAL_MOST = 200
+_HOMES = {
+    "normalize": ("Normal forms", "an attempt at a normal form"),
+    "prove": ("Prove", "the prover's answer to a question"),
+}
+
+
+class _Derivation(NamedTuple):
+    run: str
+    key: str
+    verdict: Verdict
+    stages: list[Stage]
 
 
 def page() -> None:
     with st.sidebar, sentences():
         _new_run()
-    if (job := jobs.watch("explore")) and job.result:
-        _open(job.result.id)
+    match (job := jobs.watch("explore")) and job.result:
+        case Run(id=name):
+            _open(name)
+        case _Derivation() as found:
+            st.session_state["certified"] = found
     run = _chosen_run()
     if run is None:
         return
@@ -48,6 +69,8 @@ def page() -> None:
     drawn, meaning, moves = st.columns([9, 9, 10], gap="medium")
     with above:
         title = _dag(run, key)
+        with st.container(), sentences():
+            _certificate(run, key)
     with drawn, sentences():
         say(title, "title")
         picture(diagram, "selected", height=230)
@@ -59,15 +82,14 @@ def page() -> None:
         show_matrix(diagram, key[:12], "matrix")
     with moves, sentences():
         say("Rewrite by hand", "title")
-        _rewrites(run, key, diagram)
+        if run.kind in _HOMES:
+            _elsewhere(run, diagram)
+        else:
+            _rewrites(run, key, diagram)
 
 
 def _open(run_id: str, key: str | None = None) -> None:
-    st.query_params["run"] = run_id
-    if key:
-        st.query_params["node"] = key
-    else:
-        st.query_params.pop("node", None)
+    address.go(run=run_id, node=key)
 
 
 def _in_background(title: str, work: Callable[..., Run]) -> None:
@@ -89,7 +111,7 @@ def _new_run() -> None:
     rules = rules_input("rules", ["basic", "lemmas"])
     with st.expander("Limits"):
         settings: dict[str, Any] = {
-            "max_diagrams": st.number_input("Most diagrams", 1, 10**7, 200, 100),
+            "max_diagrams": st.number_input("Most diagrams", 1, 10**7, _USUAL_MOST, 100),
             "max_depth": st.number_input("Most steps deep", 0, 10**6, None, placeholder="any"),
             "order": st.selectbox("Expand first by least", COSTS, format_func=_cost_name),
             "direction": st.radio("Direction of the rules", DIRECTIONS, horizontal=True),
@@ -108,43 +130,51 @@ def _cost_name(cost: str) -> str:
 
 
 def _chosen_run() -> Run | None:
-    runs = {run.id: run for run in list_runs(store(), "explore")}
-    runs.pop(st.session_state.pop("deleted", ""), None)  # the job may not have hidden it yet
-    wanted = st.query_params.get("run")
-    with st.container():
-        if wanted and wanted not in runs:
-            say("The run in the address is not in this database.", "bad")
-            st.query_params.pop("run")
-            st.query_params.pop("node", None)
-        if not runs:
-            say("There is no run yet. Choose a diagram on the left, and press Explore.", "plain")
-            return None
-    run = runs.get(wanted or "") or next(iter(runs.values()))
-    st.session_state["run"] = run.id
+    # Explorations come first, so the page opens on the newest of them.
+    runs = {r.id: r for r in sorted(list_runs(store()), key=lambda run: run.kind != "explore")}
+    name = address.named("run", runs)
+    if name is None:
+        say("There is no run yet. Choose a diagram on the left, and press Explore.", "plain")
+        return None
+    run = runs[name]
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.selectbox(
-            "Run",
-            list(runs),
-            format_func=lambda name: run_title(runs[name]),
-            key="run",
-            on_change=lambda: _open(st.session_state["run"]),
-            label_visibility="collapsed",
-        )
+        address.chooser("Run", "run", {one.id: run_title(one) for one in runs.values()})
         st.button("Start", on_click=_open, args=(run.id, run.root), help="Select the first diagram")
         st.button("Smallest", on_click=_open, args=(run.id, run.smallest))
         open_ended = run.stop in ("max-diagrams", "timeout", "interrupted")
-        if open_ended and st.button("Explore further"):
+        if run.kind == "explore" and open_ended and st.button("Explore further"):
             most = max(run.settings["max_diagrams"], 2 * run.diagrams)
             _in_background("Exploring further", partial(resume, store(), run.id, max_diagrams=most))
             st.rerun()
-        with st.popover("Delete"):
-            if st.button("Delete this run for good"):
-                jobs.start("explore", "Deleting", lambda _: delete_run(store(), run.id), False)
-                st.session_state["deleted"] = run.id
-                st.query_params.pop("run", None)
-                st.query_params.pop("node", None)
-                st.rerun()
+        address.delete_button("explore", "run", run.id, delete_run)
     return run
+
+
+def _certify(run: Run, key: str) -> None:
+    def work(_: jobs.Job) -> _Derivation:
+        certificate, stages = derivation(store(), run.id, key)
+        return _Derivation(run.id, key, certified(certificate), stages)
+
+    jobs.start("explore", "Checking the derivation", work, cancellable=False)
+
+
+def _certificate(run: Run, key: str) -> None:
+    found = st.session_state.get("certified")
+    if found and found[:2] == (run.id, key):
+        show_claim(found.verdict, "derivation")
+        proof_downloads(found.verdict, f"{run.id}-{key[:12]}", "derivation", lambda: found.stages)
+
+
+def _elsewhere(run: Run, diagram: Diagram) -> None:
+    """A proof's chain must stay as its certificate has it, so nothing is added by hand."""
+    title, what = _HOMES[run.kind]
+    say(f"This run is {what}, so its chain of diagrams is fixed.", "plain")
+    link(title, "See its evidence and certificate", run=run.id)
+    if st.button("Explore from this diagram"):
+        rules, name = [schema.rule for schema in _rules(run.id, _run=run)], f"from {run.name}"
+        work = partial(explore, store(), diagram, rules, name=name, max_diagrams=_USUAL_MOST)
+        _in_background(f"Exploring {name}", work)
+        st.rerun()
 
 
 def _dag(run: Run, key: str) -> str:
@@ -161,18 +191,23 @@ def _dag(run: Run, key: str) -> str:
     markup = dag(members, steps, diagrams, path, key, by_key[run.smallest].size, whole)
     canvas.show(markup, "dag", height=350, scene=run.id, on_pick=partial(_open, run.id))
     part = f" Shown: {len(members)} near the selection." if len(members) < run.diagrams else ""
-    say(
-        f"{counted(run.diagrams, 'diagram')} and {counted(run.steps, 'step')}, "
-        f"by {_rules_used(run)}. Stopped: {STOPS.get(run.stop, run.stop)}.{part} "
-        "Click a diagram to select it."
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(
+            f"{counted(run.diagrams, 'diagram')} and {counted(run.steps, 'step')}, "
+            f"by {_how(run)}.{part} Click a diagram to select it."
+        )
+        if not by_moves(run):
+            note = "Write the blue path as a proof, and have the checker replay it."
+            st.button("Certify the path", on_click=_certify, args=(run, key), help=note)
     return f"Diagram #{here.order}: size {here.size}, depth {here.depth}"
 
 
-def _rules_used(run: Run) -> str:
-    names, direction = run.settings["rules"], run.settings["direction"]
-    rules = ", ".join(names) if len(names) <= 6 else counted(len(names), "rule")
-    return f"{rules} ({'both ways' if direction == 'both' else f'{direction} only'})"
+def _how(run: Run) -> str:
+    rules, stop = rule_sets(run.settings["rules"], run.dim), STOPS.get(run.stop, run.stop)
+    if run.kind in _HOMES:
+        return f"{'moves derived from ' * by_moves(run)}{rules}. Its end: {stop}"
+    way = run.settings["direction"]
+    return f"{rules} ({'both ways' if way == 'both' else f'{way} only'}). Stopped: {stop}"
 
 
 def _rewrites(run: Run, key: str, diagram: Diagram) -> None:

@@ -78,7 +78,7 @@ def _open(name: str) -> None:
 
 def _own_rule() -> Rule | None:
     written = own_rules_input(_OWN)
-    say("The Explore page offers these rules beside the shipped ones.")
+    say("The other pages offer these rules beside the shipped ones.")
     if not written:
         return None
     rules = {rule.name: rule for rule in written}
@@ -172,10 +172,7 @@ def _derivation(name: str, lhs: Diagram, rhs: Diagram) -> None:
         rules = rules_input("axioms", ["basic"])
 
     def work(job: jobs.Job) -> tuple[list[str | Rule], Verdict]:
-        def progress(done: int, total: int) -> None:
-            job.fraction = done / total
-
-        return rules, prove(lhs, rhs, rules, progress=progress, cancelled=job.cancel.is_set)
+        return rules, prove(lhs, rhs, rules, **job.hooks)
 
     right.button(
         "Derive this instance", on_click=jobs.start, args=("rules", f"Deriving {name}", work)

@@ -36,6 +36,12 @@ def equation(left: str, right: str, key: str, sign: str = "=") -> None:
     canvas.show(f'<div class="row">{left}<span>{sign}</span>{right}</div>', key)
 
 
+def sketch(diagram: Diagram, most: int = 400) -> str:
+    """A picture that is one of many, or words in its place if it has too many generators."""
+    count = len(diagram.generators)
+    return svg(diagram) if count <= most else f"<small>({count:,} generators)</small>"
+
+
 def thumbnail(diagram: Diagram, x: int, y: int, width: int, height: int) -> str:
     """SVG that shows a diagram within a box of another SVG."""
     plan = layout(diagram)

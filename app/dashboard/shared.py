@@ -6,8 +6,9 @@ whatever holds such text goes through `say`, `st.code`, or an option of a select
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from html import escape
 from typing import Literal
 
@@ -16,9 +17,15 @@ import streamlit as st
 from ...calculus.errors import ZhxError
 from ...db.runs import Run
 from ...db.store import Store
+from ...rules.elaborate import elaborate
+from ...rules.shipped import shipped_set
 
 _lock = threading.Lock()
 _open: list[Store] = []
+_preparing = threading.Lock()
+_prepared: set[Callable[[Store], None]] = set()
+
+Tone = Literal["plain", "note", "good", "bad", "caveat", "title"]
 
 
 def store() -> Store:
@@ -34,7 +41,25 @@ def disconnect() -> None:
         _open.pop().close()
 
 
-def say(text: str, tone: Literal["plain", "note", "good", "bad", "title"] = "note") -> None:
+def prepare(example: Callable[[Store], None]) -> None:
+    """Store a page's example, on the first visit since the dashboard started."""
+    with st.container():
+        if example not in _prepared:
+            with st.spinner("Working out this page's example"), _preparing:
+                example(store())
+            _prepared.add(example)
+
+
+def link(page: str, label: str, **address: str) -> None:
+    st.page_link(
+        st.session_state["pages"][page],
+        label=label,
+        icon=":material/arrow_forward:",
+        query_params=address,
+    )
+
+
+def say(text: str, tone: Tone = "note") -> None:
     role = {"bad": ' role="alert"', "good": ' role="status"'}.get(tone, "")
     st.html(f'<p class="zh-{tone}"{role}>{escape(text)}</p>')
 
@@ -44,7 +69,23 @@ def counted(number: int, noun: str) -> str:
 
 
 def run_title(run: Run) -> str:
-    return f"{run.name or run.kind} (d = {run.dim}, {run.id})"
+    kind = {"normalize": f"{run.settings.get('strategy')}, {run.stop}; ", "prove": f"{run.stop}; "}
+    return f"{run.name or run.kind} ({kind.get(run.kind, '')}d = {run.dim}, {run.id})"
+
+
+def rule_sets(names: Iterable[str], dim: int) -> str:
+    """These rules in a few words: a whole set goes by its name."""
+    rest, sets = list(names), []
+    for name in ("paper", "basic", "lemmas"):
+        if (members := _members(name, dim)) <= set(rest):
+            sets.append(name)
+            rest = [rule for rule in rest if rule not in members]
+    return ", ".join(sets + (rest if len(rest) <= 6 else [counted(len(rest), "rule")]))
+
+
+@cache
+def _members(name: str, dim: int) -> frozenset[str]:
+    return frozenset(rule.name for rule in shipped_set(name) if elaborate(rule, dim))
 
 
 def sentence(error: Exception) -> str:

@@ -1,30 +1,159 @@
-"""The prover's verdict on a page, with its evidence."""
+"""A verdict on a page, with its evidence. Each of the four has its own word, colour and meaning."""
 
+from collections.abc import Callable, Sequence
 from html import escape
 
-from ...calculus.svg import svg
+import streamlit as st
+
+from ...calculus.diagram import Diagram
+from ...calculus.models import RingModel
+from ...db.runs import Run
 from ...rules.proofs.certificate import dumps
+from ...rules.proofs.outline import Stage
+from ...search import documents
 from ...search.prove import Verdict
+from ...search.reopening import Refutation, refutation, run_verdict
 from . import canvas
 from .dag import rule_name
-from .pictures import download
-from .shared import say
+from .inputs import RECONSTRUCTED
+from .matrices import show_matrix
+from .pictures import download, downloads, equation, sketch
+from .shared import counted, rule_sets, say, sentences, store
 
-_MOST_STAGES, _MOST_GENERATORS = 40, 400
+_MOST_STAGES = 40
+_MEANINGS = {
+    "proved": "The rules derive this equation.",
+    "unequal": "This equation is false: the matrices differ.",
+    "underivable": "This equation is true, but no derivation from the rules exists.",
+    "open": "Nothing is claimed: neither a proof nor a refutation was found.",
+}
+_SIGNS = {"proved": "=", "unequal": "≠", "underivable": "=", "open": "≟"}
+
+
+def checked_run(run: Run) -> Verdict | None:
+    return _checked(run.id, run.revision, _run=run)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Checking the certificate")
+def _checked(run_id: str, revision: int, _run: Run) -> Verdict | None:
+    return run_verdict(store(), _run)
 
 
 def show_verdict(verdict: Verdict, name: str, key: str) -> None:
-    """The verdict, its certificate to save as `name`, and a proof as a chain of pictures."""
-    say(f"{verdict.verdict}: {verdict.remark}", "good" if verdict.verdict == "proved" else "plain")
-    if certificate := verdict.certificate:
+    """The verdict with all its evidence. Files are saved under `name`."""
+    refuted = show_claim(verdict, key)
+    equation(sketch(verdict.lhs), sketch(verdict.rhs), f"{key}-sides", _SIGNS[verdict.verdict])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        proof_downloads(verdict, name, key, lambda: verdict.stages)
+        for side, diagram in (("left", verdict.lhs), ("right", verdict.rhs)):
+            with st.popover(f"Save the {side} side", type="tertiary"):
+                downloads(diagram, f"{name}-{side}", f"{key}-{side}")
+    if verdict.verdict == "proved":
+        _chain(verdict.stages, key)
+        with st.container(width=560):
+            _matrix("The matrix of both sides", verdict.lhs, name, f"{key}-matrix")
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        title = "The matrix of both sides" if refuted else "The left side's matrix"
+        _matrix(title, verdict.lhs, f"{name}-left", f"{key}-matrix")
+    with right:
+        if refuted:
+            _model(refuted, key)
+        else:
+            _matrix("The right side's matrix", verdict.rhs, f"{name}-right", f"{key}-other")
+    if verdict.ends:
+        say("What the two sides came to", "title")
+        equation(sketch(verdict.ends[0]), sketch(verdict.ends[1]), f"{key}-ends", "≟")
+
+
+def show_claim(verdict: Verdict, key: str) -> Refutation | None:
+    """The verdict in words, with all that it rests on. Returns the evidence of a model."""
+    word, checked = verdict.verdict, verdict.checked
+    refuted = refutation(verdict) if word == "underivable" else None
+    heading, meaning, detail = word.capitalize(), _MEANINGS[word], verdict.remark
+    if refuted and refuted.bounded:
+        heading += ", with a caveat"
+        meaning = "This equation is true, but no derivation within the arities below exists."
+    if checked and word == "proved":
+        heading += ", with assumptions" * bool(checked.assumptions)
+        detail = f"the proof has {counted(checked.steps, 'use')} of rules"
+    banner(word, heading, f"{meaning} {detail[:1].upper()}{detail[1:]}.", key)
+    if refuted and refuted.bounded:
+        bounds = ", ".join(f"{r} only up to arity {k}" for r, k in sorted(refuted.bounded.items()))
+        say(f"The model was checked against {bounds}. A higher arity might derive it.", "caveat")
+    if checked and word != "unequal":
+        show_basis(verdict, "The checker accepted its certificate")
+    return refuted
+
+
+def banner(tone: str, heading: str, text: str, key: str) -> None:
+    with st.container(key=f"{key}-claim"):
+        st.html(
+            f'<p class="zh-verdict {escape(tone)}"><b>{escape(heading)}.</b> {escape(text)}</p>'
+        )
+
+
+def show_basis(verdict: Verdict, lead: str) -> None:
+    """The rules that a certificate rests on, and the text of those that are not shipped."""
+    checked = verdict.checked
+    assert checked
+    if verdict.verdict == "proved":
+        rules = f"It rests on {', '.join([*checked.rules, 'zs, id'])} and the definitions."
+    else:
+        rules = f"The set of rules: {rule_sets(checked.rules, verdict.lhs.dim)}."
+    say(f"{lead}, at d = {verdict.lhs.dim}. {rules} {RECONSTRUCTED}")
+    if checked.assumptions:
+        texts = "\n".join(text.strip() for text in checked.assumptions.values())
+        say(f"Assumed, not shipped:\n{texts}", "caveat")
+
+
+def proof_downloads(
+    verdict: Verdict, name: str, key: str, stages: Callable[[], Sequence[Stage]]
+) -> None:
+    """The certificate, and for a proof the chain of these stages."""
+    if not (certificate := verdict.certificate):
+        return
+
+    def latex() -> str:
+        return documents.latex(certificate, stages())
+
+    with st.container(horizontal=True, width="content"):
         download("Certificate", lambda: dumps(certificate), f"{name}.json", f"{key}-certificate")
+        if verdict.verdict == "proved":
+            download("LaTeX chain", latex, f"{name}.tex", f"{key}-chain")
+
+
+def _chain(stages: Sequence[Stage], key: str) -> None:
     links = []
-    for move, direction, diagram in verdict.stages[:_MOST_STAGES]:
-        count = len(diagram.generators)
+    for move, direction, diagram in stages[:_MOST_STAGES]:
         sign = f"<span>=<small>{escape(rule_name(move, direction))}</small></span>" if links else ""
-        drawn = svg(diagram) if count <= _MOST_GENERATORS else f"({count:,} generators)"
-        links.append(f'<div class="row">{sign}{drawn}</div>')
-    if links:
-        canvas.show(f'<div class="chain">{"".join(links)}</div>', key)
-        cut = f"the first {_MOST_STAGES} of " * (len(verdict.stages) > _MOST_STAGES)
-        say(f"These are {cut}the proof's large moves; the certificate holds every step.")
+        links.append(f'<div class="row">{sign}{sketch(diagram)}</div>')
+    say("The proof", "title")
+    canvas.show(f'<div class="chain">{"".join(links)}</div>', key)
+    cut = f"the first {_MOST_STAGES} of " * (len(stages) > _MOST_STAGES)
+    say(f"These are {cut}its large moves; the certificate holds every step.")
+
+
+def _matrix(title: str, diagram: Diagram, name: str, key: str) -> None:
+    say(title, "title")
+    with sentences():
+        show_matrix(diagram, name, key)
+
+
+def _model(refuted: Refutation, key: str) -> None:
+    model, found, _ = refuted
+    say("Their values in the model", "title")
+    rows = [("Model", model.name)]
+    wires = (("Inputs", found.inputs), ("Outputs", found.outputs))
+    rows += ((word, ", ".join(values)) for word, values in wires if values)
+    rows += (("Left side", found.left), ("Right side", found.right))
+    body = "".join(f"<tr><th>{word}</th><td>{escape(value)}</td></tr>" for word, value in rows)
+    canvas.show(f'<table class="values">{body}</table>', f"{key}-model")
+    reading = (
+        "a wire ranges over this ring, an H-box is χ(product)/s for its character χ, and sqrt is s"
+        if isinstance(model, RingModel)
+        else "a diagram is a root of unity that counts its H-boxes and their legs"
+    )
+    within = "Within those arities, a" if refuted.bounded else "A"
+    say(f"Here {reading}; w is ω. {within} rule keeps this value, so none joins the two sides.")

@@ -1,0 +1,223 @@
+"""The Counterexamples page: a hunt's table, its equations with their evidence, and adoption."""
+
+import heapq
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from ...calculus.limits import MAX_DIM
+from ...calculus.rings import MAX_ELEMENTS
+from ...calculus.text import parse
+from ...db.hunts import Equation, Hunt, delete_hunt, get_equation, list_hunts, stored_classes
+from ...rules.shipped import is_shipped
+from ...rules.syntax import Rule, parse_rules
+from ...search.example import example_hunt
+from ...search.hunt.adoption import rule_name, rule_text
+from ...search.hunt.census import MAX_WIRES
+from ...search.hunt.findings import Counts, Findings, stored_findings
+from ...search.hunt.hunting import hunt
+from ...search.hunt.quest import BUDGET, Quest, Theory
+from ...search.prove import Verdict
+from ...search.reopening import equation_verdict
+from . import address, canvas, jobs
+from .inputs import RECONSTRUCTED, rules_input
+from .pictures import download, sketch
+from .shared import counted, prepare, rule_sets, say, sentences, store
+from .verdicts import show_verdict
+
+_VERDICTS = ("underivable", "open", "proved")
+_PER_PAGE, _MOST_PROVED = 12, 600
+
+
+def page() -> None:
+    with st.sidebar, sentences():
+        _new_hunt()
+    prepare(example_hunt)
+    job = jobs.watch("hunt")
+    hunts = {one.id: one for one in list_hunts(store())}
+    with st.container():
+        if job and job.result in hunts:
+            address.go(hunt=job.result)
+        elif job and job.result:
+            say("The hunt was cancelled before it had anything to store.", "plain")
+    if (name := address.named("hunt", hunts)) is None:
+        say("There is no hunt yet. Choose its bounds on the left, and press Hunt.", "plain")
+        return
+    chosen = hunts[name]
+    findings = _findings(name, (chosen.created, chosen.settled, chosen.follows is None))
+    own = [rule for rule in findings.quest.theory.parsed if not is_shipped(rule)]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        address.chooser("Hunt", "hunt", {one.id: _title(one) for one in hunts.values()})
+        if not findings.finished:
+            st.button("Resume", on_click=_start, args=(findings.quest,))
+        if own:
+            download("Adopted rules (.zhr)", lambda: _zhr(own), f"{name}.zhr", "adopted")
+        address.delete_button("hunt", "hunt", name, delete_hunt)
+    with st.container():
+        if not findings.finished:
+            settled = f"{chosen.settled:,} of its {chosen.classes:,} classes are settled"
+            say(f"This hunt is not finished: {settled}, and only those are counted.", "caveat")
+    overview, detail = st.columns([2, 3], gap="large")
+    with overview, sentences():
+        _table(findings)
+    equation = _addressed(name, findings)
+    with overview, sentences():
+        _equations(chosen, findings, equation)
+    with detail, sentences():
+        if equation:
+            _equation(chosen, findings, equation)
+        else:
+            say("No equation of this hunt is underivable or open.", "plain")
+
+
+def _title(one: Hunt) -> str:
+    state = "" if one.finished else " so far"
+    return (
+        f"d = {one.dim}, {counted(one.wires, 'wire')}, size ≤ {one.size}, by "
+        f"{rule_sets(one.rules, one.dim)}: {one.underivable:,} underivable and {one.open:,} open"
+        f"{state} ({one.id})"
+    )
+
+
+def _zhr(rules: list[Rule]) -> str:
+    """One file for them all, in which a shorthand that they share is defined once."""
+    shorthands = (s.text for rule in rules for s in rule.shorthands if s.text in rule.standalone)
+    return "\n".join([*dict.fromkeys(shorthands), *(rule.text for rule in rules), ""])
+
+
+@st.cache_resource(max_entries=4, show_spinner="Reading the hunt")
+def _findings(hunt_id: str, progress: object) -> Findings:
+    return stored_findings(store(), hunt_id)
+
+
+@st.cache_resource(max_entries=4, show_spinner="Reading the hunt")
+def _proved(hunt_id: str, progress: object) -> list[Equation]:
+    posed = (e for found in stored_classes(store(), hunt_id) for e in found.equations)
+    proved = (equation for equation in posed if equation.verdict == "proved")
+    return heapq.nsmallest(_MOST_PROVED, proved, lambda e: (e.size, e.matrix_class, e.position))
+
+
+@st.cache_resource(max_entries=16, show_spinner="Checking the certificate")
+def _verdict(equation: Equation) -> Verdict:
+    return equation_verdict(equation)
+
+
+def _new_hunt() -> None:
+    say("New hunt", "title")
+    say(
+        "A hunt lists every small phase-free diagram, and asks of those with one matrix whether "
+        "the rules prove them equal. A counterexample is a true equation with a model of the rules "
+        "in which it fails."
+    )
+    dim = st.number_input("Dimension d", 2, MAX_DIM, 3)
+    wires = st.number_input("Wires", 0, MAX_WIRES, 1, help="All of them are outputs.")
+    size = st.number_input("Size up to", 0, 100, 6, help="The number of H-boxes plus their legs.")
+    rules = rules_input("given", ["paper"])
+    with st.expander("Limits"):
+        budget = st.number_input("Budget of work for each diagram", 0, 10**12, BUDGET, BUDGET)
+        elements = st.number_input("Largest ring", 1, MAX_ELEMENTS, None, placeholder="by d")
+    if st.button("Hunt", type="primary", width="stretch", key="hunt"):
+        _start(Quest(Theory.of(dim, rules, elements, budget=budget), wires, size))
+
+
+def _start(quest: Quest) -> None:
+    def work(job: jobs.Job) -> str:
+        def progress(stage: str, done: int, total: int) -> None:
+            job.fraction = done / max(total, 1)
+            job.status = f"{stage.lower()}, {done:,} of {total:,}"
+
+        hunt(quest, store(), progress=progress, cancelled=job.cancel.is_set)
+        return quest.id
+
+    jobs.start("hunt", f"Hunting at d = {quest.theory.dim}", work)
+
+
+def _table(findings: Findings) -> None:
+    def row(size: object, counts: Counts) -> str:
+        cells = (
+            f'<td class="{column if count else "none"}">{count:,}</td>'
+            for column, count in counts._asdict().items()
+        )
+        return f"<tr><td>{size}</td>{''.join(cells)}</tr>"
+
+    head = "".join(f"<th>{column}</th>" for column in ("size", *Counts._fields))
+    rows = [*(row(*pair) for pair in findings.by_size.items()), row("all", findings.totals)]
+    canvas.show(f'<table class="counts"><tr>{head}</tr>{"".join(rows)}</table>', "counts")
+    say(
+        "A class is one matrix, up to a power of √d. Each diagram but the first of its class poses "
+        f"one equation. {RECONSTRUCTED}"
+    )
+
+
+def _unproved(findings: Findings, verdict: str) -> list[Equation]:
+    """Smallest first, but the equation of zero with a multiple of itself is no place to start."""
+    return sorted(findings.equations(verdict), key=lambda equation: equation.besides)
+
+
+def _addressed(hunt_id: str, findings: Findings) -> Equation | None:
+    with st.container(), sentences():
+        if name := st.query_params.get("equation"):
+            return get_equation(store(), hunt_id, name)
+    return next(iter(_unproved(findings, "underivable") + _unproved(findings, "open")), None)
+
+
+def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> None:
+    place = f"{chosen.id}-{selected.name if selected else ''}"
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    options = {"required": True, "label_visibility": "collapsed", "key": f"listed-{place}"}
+    usual = selected.verdict if selected else "proved"
+    verdict = bar.segmented_control("Equations", _VERDICTS, default=usual, **options) or usual
+    if verdict == "proved":
+        listed = _proved(chosen.id, (chosen.created, chosen.settled))
+    else:
+        listed = _unproved(findings, verdict)
+    names = [equation.name for equation in listed]
+    start = names.index(selected.name) // _PER_PAGE if selected and selected.name in names else 0
+    if len(listed) > _PER_PAGE:
+        start = bar.selectbox(
+            "Page",
+            range(-(-len(listed) // _PER_PAGE)),
+            start,
+            lambda k: f"from {k * _PER_PAGE + 1:,} of {len(listed):,}",
+            key=f"page-{place}-{verdict}",
+            label_visibility="collapsed",
+        )
+    shown = listed[start * _PER_PAGE :][:_PER_PAGE]
+    cards = "".join(_card(one, findings, one.name == (selected and selected.name)) for one in shown)
+    markup = f'<div class="posed">{cards}</div>' if cards else f"No equation is {verdict}."
+    canvas.show(markup, "equations", on_pick=lambda name: address.go(hunt=chosen.id, equation=name))
+    if verdict == "proved" and len(listed) == _MOST_PROVED:
+        say(f"Only the {_MOST_PROVED} smallest proved equations are listed.")
+
+
+def _card(equation: Equation, findings: Findings, selected: bool) -> str:
+    note = " · follows from smaller ones" * bool(findings.follows.get(equation.name))
+    note += " · posed besides those counted" * equation.besides
+    sides = "<span>=</span>".join(sketch(parse(side)) for side in (equation.lhs, equation.rhs))
+    return (
+        f'<div class="rule-card {"chosen" * selected}" data-pick="{escape(equation.name)}" '
+        f'tabindex="0" role="button"><b>{escape(equation.name)}</b> '
+        f'<small>size {equation.size}{note}</small><div class="row">{sides}</div></div>'
+    )
+
+
+def _equation(chosen: Hunt, findings: Findings, equation: Equation) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(f"Equation {equation.name}", "title")
+        if equation.verdict != "proved":
+            text = f"{rule_text(equation, name := rule_name(equation))}\n"
+            download("As a rule (.zhr)", lambda: text, f"{name}.zhr", "as-rule")
+            arguments = findings.quest, text
+            st.button("Adopt and hunt again", type="primary", on_click=_adopt, args=arguments)
+    show_verdict(_verdict(equation), f"{chosen.id}-{equation.name}", "verdict")
+    if equation.besides:
+        say("Both sides are zero. This equation is posed besides those that the table counts.")
+
+
+def _adopt(quest: Quest, text: str) -> None:
+    with sentences():
+        old, rules = quest.theory, parse_rules(text)
+        wider = Theory.of(old.dim, [*old.parsed, *rules])
+        st.session_state.setdefault("adopted rules", []).extend(rules)
+        _start(replace(quest, theory=replace(old, rules=wider.rules, release=wider.release)))

@@ -1,0 +1,203 @@
+"""The Normal forms page: attempts, the strategies side by side, and one attempt step by step."""
+
+from html import escape
+
+import streamlit as st
+
+from ...db import browse
+from ...db.deletion import delete_run
+from ...db.runs import Member, Run, list_runs
+from ...search.attempts import normalize_into, stored_stages
+from ...search.changes import changes
+from ...search.example import example_attempts
+from ...search.normalize import STRATEGIES
+from . import address, canvas, jobs
+from .dag import rule_name
+from .inputs import budget_input, diagram_input, rules_input
+from .matrices import show_matrix
+from .pictures import MOST_DRAWN, downloads, picture, sketch
+from .plot import COLOURS, size_plot
+from .shared import counted, link, prepare, rule_sets, say, sentences, store
+from .verdicts import banner, checked_run, proof_downloads, show_basis
+
+_OUTCOMES = ("normal", "stuck", "budget")
+_MOST_LISTED, _LARGEST_ON_A_CARD = 200, 300
+
+Chain = list[tuple[Member, str, str]]
+
+
+def page() -> None:
+    with st.sidebar, sentences():
+        _new_attempt()
+    prepare(example_attempts)
+    if (job := jobs.watch("normal")) and job.result:
+        address.go(run=job.result.id)
+    runs = {run.id: run for run in list_runs(store(), "normalize")}
+    if (name := address.named("run", runs)) is None:
+        say("There is no attempt yet. Choose a diagram on the left, and press Normalise.", "plain")
+        return
+    run = runs[name]
+    _attempts(list(runs.values()), run)
+    rivals = _rivals(list(runs.values()), run)
+    chains = {one.id: _chain(one.id, one.revision) for one in rivals}
+    step = address.number("step", len(chains[run.id]) - 1, 1)
+    cards, plot = st.columns([5, 3], gap="medium")
+    with cards, sentences():
+        say("Strategies on this diagram", "title")
+        _cards(rivals, chains, run)
+    with plot:
+        say("Size against step", "title")
+        sizes = {name: [member.size for member, *_ in chain] for name, chain in chains.items()}
+        canvas.show(size_plot(sizes, run.id, step), "plot", on_pick=_open)
+    above = st.container()
+    with sentences():
+        _stepper(run, chains[run.id], step)
+    with above, sentences():
+        _outcome(run)
+
+
+def _open(picked: str) -> None:
+    run, _, step = picked.partition(" ")
+    address.go(run=run, step=step or None)
+
+
+def _new_attempt() -> None:
+    say("New attempt", "title")
+    with st.container():
+        found = diagram_input("start", "toffoli")
+    note = "\n".join(f"- **{name}**: {what}." for name, what in STRATEGIES.items())
+    usual = ["path-sum", "fuse"]
+    strategies = st.multiselect("Strategies", list(STRATEGIES), usual, key="strategies", help=note)
+    rules, limits = rules_input("given", ["paper"]), budget_input()
+    if not (st.button("Normalise", type="primary", width="stretch", key="normalise") and found):
+        return
+    if not strategies:
+        say("Choose at least one strategy.", "bad")
+        return
+    diagram, name = found
+
+    def work(job: jobs.Job) -> Run:
+        made = []
+        for strategy in strategies:
+            job.title = f"Normalising {name} by {strategy}"
+            options = {"name": name, **limits, **job.hooks}
+            made.append(normalize_into(store(), diagram, strategy, rules, **options)[1])
+            if job.cancel.is_set():
+                break
+        return made[0]
+
+    jobs.start("normal", f"Normalising {name}", work)
+
+
+def _attempts(runs: list[Run], chosen: Run) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        hidden = {"label_visibility": "collapsed", "bind": "query-params"}
+        say("Attempts", "title")
+        outcome = st.pills("Outcome", _OUTCOMES, key="outcome", **hidden)
+        strategy = st.pills("Strategy", list(STRATEGIES), key="strategy", **hidden)
+        words = st.text_input("Name", key="name", placeholder="name", width=150, **hidden)
+    runs = [
+        run
+        for run in runs
+        if outcome in (None, run.stop)
+        and strategy in (None, run.settings["strategy"])
+        and words.casefold() in run.name.casefold()
+    ]
+    rows = []
+    for run in runs[:_MOST_LISTED]:
+        rules, remark = rule_sets(run.settings["rules"], run.dim), run.state.get("remark", "")
+        cells = (run.name or run.id, run.dim, run.settings["strategy"], rules, run.steps)
+        rows.append(
+            f'<tr data-pick="{escape(run.id)}" tabindex="0" class="{"chosen" * (run is chosen)}">'
+            + "".join(f"<td>{escape(str(cell))}</td>" for cell in cells)
+            + f"<td>{_badge(run)} {escape(remark)}</td></tr>"
+        )
+    columns = ("Diagram", "d", "Strategy", "Rules", "Steps", "Outcome")
+    head = "".join(f"<th>{column}</th>" for column in columns)
+    table = f'<div class="rows attempts"><table><tr>{head}</tr>{"".join(rows)}</table></div>'
+    canvas.show(table if rows else "No attempt passes these filters.", "attempts", on_pick=_open)
+    with st.container():
+        if len(runs) > _MOST_LISTED:
+            say(f"These are the newest {_MOST_LISTED} of {len(runs):,}.")
+
+
+def _badge(run: Run) -> str:
+    return f'<b class="tag {escape(run.stop)}">{escape(run.stop)}</b>'
+
+
+def _rivals(runs: list[Run], chosen: Run) -> list[Run]:
+    """The chosen attempt, and the newest by each other strategy on its diagram."""
+    same = (run for run in reversed(runs) if run.root == chosen.root)
+    newest = {run.settings["strategy"]: run for run in (*same, chosen)}
+    return [newest[strategy] for strategy in STRATEGIES if strategy in newest]
+
+
+@st.cache_resource(max_entries=32, show_spinner=False)
+def _chain(run_id: str, revision: int) -> Chain:
+    return browse.chain(store(), run_id)
+
+
+def _cards(rivals: list[Run], chains: dict[str, Chain], chosen: Run) -> None:
+    ends = {name: chain[-1][0] for name, chain in chains.items()}
+    drawn = browse.diagrams(store(), (end.key for end in ends.values()), _LARGEST_ON_A_CARD)
+    cards = []
+    for run, colour in zip(rivals, COLOURS, strict=False):
+        end = ends[run.id]
+        cards.append(
+            f'<div class="rule-card {"chosen" * (run is chosen)}" data-pick="{escape(run.id)}" '
+            f'tabindex="0" role="button"><b><i style="color: {colour}">●</i> '
+            f'{escape(run.settings["strategy"])}</b> {_badge(run)}<div class="row">'
+            f"{sketch(drawn[end.key]) if end.key in drawn else 'too large to draw'}</div>"
+            f"<small>size {end.size:,} in {counted(run.steps, 'step')}, by "
+            f"{escape(rule_sets(run.settings['rules'], run.dim))}</small></div>"
+        )
+    canvas.show(f'<div class="rivals">{"".join(cards)}</div>', "rivals", on_pick=_open)
+
+
+def _outcome(run: Run) -> None:
+    state, strategy = run.state, run.settings["strategy"]
+    blocks = "; ".join(state.get("obstacles", ()))
+    text = {
+        "normal": f"{strategy} reached {state.get('remark')}.",
+        "stuck": f"{strategy} has no move left. What keeps the result from being normal: {blocks}.",
+        "budget": f"{strategy} stopped, since {state.get('remark')}. Still in the way: {blocks}.",
+    }.get(run.stop, "This attempt is still running, or was cut off. It has no certificate.")
+    banner(run.stop, run.stop.capitalize(), text, "attempt")
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    try:
+        if run.stop in _OUTCOMES and (verdict := checked_run(run)):
+            with bar:
+                with st.container():
+                    show_basis(verdict, "The checker accepted that the result equals the start")
+                proof_downloads(verdict, run.id, "attempt", lambda: stored_stages(store(), run.id))
+    finally:
+        with bar:
+            address.delete_button("normal", "run", run.id, delete_run)
+
+
+def _stepper(run: Run, chain: Chain, step: int) -> None:
+    last, (member, move, direction) = len(chain) - 1, chain[step]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        moved = f"Step {step} of {last}: {rule_name(move, direction)}"
+        say(moved if step else "The start", "title")
+        for label, to in (("Start", 0), ("Back", step - 1), ("Next", step + 1), ("Result", last)):
+            off = to == step or not 0 <= to <= last
+            st.button(label, disabled=off, on_click=_open, args=(f"{run.id} {to}",))
+        link("Explore", "Open in Explore", run=run.id, node=member.key)
+    after = store().diagram(member.key)
+    shown = {"After" if step else "The diagram": (after, {})}
+    if step:
+        before = store().diagram(chain[step - 1][0].key)
+        drawn = max(len(before.generators), len(after.generators)) <= MOST_DRAWN
+        marks = [change._asdict() for change in changes(before, after)] if drawn else [{}, {}]
+        shown = {"Before": (before, marks[0]), "After": (after, marks[1])}
+    *columns, meaning = st.columns([1, 1, 1] if step else [2, 1], gap="medium")
+    for column, (word, (diagram, marked)) in zip(columns, shown.items(), strict=True):
+        with column:
+            key = "before" if word == "Before" else "after"
+            say(f"{word}: size {diagram.size:,}{'; blue is what changes' * bool(marked)}")
+            picture(diagram, key, height=220, **marked)
+            downloads(diagram, f"{run.id}-{step - (key == 'before')}", f"save-{key}")
+    with meaning, sentences():
+        say(f"The matrix {'after this step' if step else 'of the start'}")
+        show_matrix(after, f"{run.id}-{step}", "matrix")

@@ -104,7 +104,7 @@ def _parse(text: str, source: str | None, known: dict[str, Shorthand]) -> list[R
     except lark.UnexpectedInput as error:
         raise InputError(_complaint(error, text), source, error.line) from None
     rules: dict[str, Rule] = {}
-    for statement in tree.children:
+    for statement in (child for child in tree.children if isinstance(child, lark.Tree)):
         meta = statement.meta
         written = _without_comments(text[meta.start_pos : meta.end_pos])
         try:

@@ -143,8 +143,9 @@ def models_from_json(data: Any) -> list[Model]:
         return [CountingModel(*numbers)]
     if family != "ring":
         raise InputError(f"{quoted(str(family))} is no family of models: ring or counting")
-    name = data.get("name", "a ring")
-    if not isinstance(name, str) or not name.isprintable() or len(name) > 200:
+    name = data.get("name") or "a ring"
+    name = " ".join(name.split()) if isinstance(name, str) else None
+    if not name or not name.isprintable() or len(name) > 200:
         raise InputError("the 'name' of a model is one short line of text")
     ring = Ring(name, data.get("add"), data.get("mul"), data.get("elements"))
     if not isinstance(data.get("character", []), list):

@@ -204,10 +204,3 @@ def certified(moves: Moves, lhs: Diagram, rhs: Diagram, path: Path) -> Certifica
 def gain(path: Path) -> int:
     """The power of `sqrt` that a path adds."""
     return sum((e.rhs.sqrt - e.lhs.sqrt) * (-1 if backward else 1) for e, backward in path)
-
-
-def bridge(moves: Moves, lhs: Fused, rhs: Fused, budget: int) -> list[Equation] | None:
-    """Lemmas that lead from one phase-free diagram to an equal one, by permuting summands."""
-    forest = Forest(moves, [rhs, lhs], False, budget)
-    forest.equalise(forest.members)
-    return [lemma for lemma, _ in forest.path(1)[1]] if forest.root(1) == 0 else None

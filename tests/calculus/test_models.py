@@ -172,7 +172,7 @@ FLAT = {
         (GOOD | {"character": [[0], 1, 1, 0]}, "for each element"),
         (GOOD | {"sign": 2}, "sign"),
         (GOOD | {"sign": True}, "sign"),
-        (GOOD | {"name": "two\nlines"}, "one short line"),
+        (GOOD | {"name": "\x1b[31mred"}, "one short line"),
         (GOOD | {"elements": ["a"] * 4}, "different names"),
         ({"add": [[0] * 300] * 300, "mul": []}, "limit"),
         ({"family": "counting", "order": 0, "box": 0, "leg": 0, "legless": 0}, "order"),
@@ -186,6 +186,7 @@ def test_bad_models_are_refused(data, cause):
 
 def test_models_are_read_back():
     assert model_from_json(GOOD).to_json() == GOOD
+    assert model_from_json(GOOD | {"name": " two\xa0\nlines"}).ring.name == "two lines"
     tables = {key: GOOD[key] for key in ("add", "mul")}
     assert len(models_from_json(tables)) == 4
     with pytest.raises(InputError, match="must give"):

@@ -1,9 +1,11 @@
 """Looking for an entry at which two diagrams differ."""
 
 import random
+from dataclasses import replace
 from math import prod
 from typing import NamedTuple
 
+from ..calculus.canonical import canonical_fused
 from ..calculus.errors import TooLarge
 from ..calculus.fused import Fused
 from ..calculus.semantics import estimate, matrix
@@ -46,7 +48,8 @@ def compare_entries(left: Fused, right: Fused) -> Comparison | None:
         if found is None:
             return None
         if found.entry:
-            return Comparison(entry)
+            alike = len({canonical_fused(replace(side, sqrt=0)) for side in (left, right)}) == 1
+            return Comparison(entry, left.sqrt - right.sqrt if alike else None)
     return None
 
 

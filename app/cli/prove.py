@@ -16,6 +16,7 @@ from .common import (
 )
 
 if TYPE_CHECKING:
+    from ...calculus.diagram import Diagram
     from ...search.prove import Verdict
 
 
@@ -60,8 +61,7 @@ def command(
         if len(chain.sides) < 2:
             raise InputError("this is one diagram, not an equation: name a second file", first)
     else:
-        left = read_diagram(first, dim)
-        chain = Chain((left, read_diagram(second, left.dim)), ("=",), ("",))
+        chain = Chain(_read_both(first, second, dim), ("=",), ("",))
     chosen = [schema.rule for schema in select(rules, chain.sides[0].dim)]
     options = budget(work, timeout) | {"models": read_models(models) if models else ()}
     name = " = ".join(Path(file).stem for file in (first, second) if file)
@@ -88,6 +88,23 @@ def command(
                 texts[k] += f"\nStored as run {facts[k]['run']}."
     whole = facts[0] if len(links) == 1 else {"verdict": overall(links)}
     report(as_json, whole if second else whole | {"links": facts}, "\n".join(texts))
+
+
+def _read_both(first: str, second: str, dim: int | None) -> tuple["Diagram", "Diagram"]:
+    """Either file may be the one that states d."""
+    from ...calculus.errors import InputError
+
+    try:
+        left = read_diagram(first, dim)
+    except InputError as error:
+        if dim is not None:
+            raise
+        try:
+            right = read_diagram(second, None)
+        except InputError:
+            raise error from None
+        return read_diagram(first, right.dim), right
+    return left, read_diagram(second, left.dim)
 
 
 def _marked(path: str | None, mark: str) -> str | None:

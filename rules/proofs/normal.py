@@ -49,7 +49,7 @@ def _obstacles(fused: Fused) -> Iterator[str]:
             yield from ["a labelled H-box"] * copies
         elif copies >= dim:
             yield f"{dim} equal H-boxes that have not cancelled"
-        elif max(Counter(box.legs).values(), default=0) >= least:
+        if box.label is None and max(Counter(box.legs).values(), default=0) >= least:
             powers_fit = False
             cure = "only fr lowers it" if least == dim else f"d = {dim} is not prime"
             yield f"an exponent of {least} or more: {cure}"

@@ -23,8 +23,9 @@ from .sums import Sum
 # Every move is marked on a diagram with no more variables than this, up to this many marks.
 # Beyond either, a move is marked when a third of the variables have gone since the last mark.
 _SMALL, _MOST_MARKS = 80, 100
-# The diagrams between the two ends of a chain have no more than this size together.
-_MOST_SIZE = 50_000
+# The diagrams between the two ends of a chain have no more than this size together. An outline
+# states it, so that a stored chain stays that of its certificate in later releases.
+_MOST_SIZE = 20_000
 
 
 class Stage(NamedTuple):
@@ -105,7 +106,7 @@ def outlined(lhs: Diagram, rhs: Diagram, left: Trail, right: Trail) -> tuple[Cer
     """The certificate, unchecked, of two trails that end alike."""
     proof = joined(left.chain, right.chain, (left.now, right.now))
     marks = {side: [*map(list, t.marks)] for side, t in (("left", left), ("right", right))}
-    return assemble(lhs, rhs, proof) | {"outline": marks}, proof
+    return assemble(lhs, rhs, proof) | {"outline": marks | {"size": _MOST_SIZE}}, proof
 
 
 def stages(certificate: Certificate) -> list[Stage]:
@@ -122,7 +123,8 @@ def stages(certificate: Certificate) -> list[Stage]:
     # A stretch that comes back to where it began is left out.
     result: list[Stage] = []
     keys: list[str] = []
-    for stage in _thinned(found):
+    most = form.field(form.field(certificate, "outline", dict, {}), "size", int, _MOST_SIZE)
+    for stage in _thinned(found, most):
         if (name := key(stage.diagram)) in keys:
             del result[keys.index(name) + 1 :], keys[keys.index(name) + 1 :]
         else:
@@ -131,11 +133,11 @@ def stages(certificate: Certificate) -> list[Stage]:
     return result
 
 
-def _thinned(found: list[Stage]) -> Iterator[Stage]:
+def _thinned(found: list[Stage], most: int) -> Iterator[Stage]:
     """Without the largest diagrams between the ends. Their moves go to the next that stays."""
     sizes = sorted((stage.diagram.size, place) for place, stage in enumerate(found[1:-1], 1))
     totals = accumulate(size for size, _ in sizes)
-    dropped = {place for (_, place), sum_ in zip(sizes, totals, strict=True) if sum_ > _MOST_SIZE}
+    dropped = {place for (_, place), total in zip(sizes, totals, strict=True) if total > most}
     moves: Counter[str] = Counter()
     for place, stage in enumerate(found):
         for part in stage.move.split(", "):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
-from math import comb
 
 import numpy as np
 
@@ -82,9 +81,7 @@ def _transformed(array: np.ndarray, matrix: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=16)
 def _matrices(dim: int) -> tuple[np.ndarray, np.ndarray]:
     """From coefficients to values, and back: the point a has the function 1 - (x - a)^(d-1)."""
-    points, top = range(dim), dim - 1
-    there = [[pow(a, k, dim) for k in points] for a in points]
-    back = [
-        [((k == 0) - comb(top, k) * pow(-a, top - k, dim)) % dim for a in points] for k in points
-    ]
-    return np.array(there), np.array(back)
+    there = np.array([[pow(a, k, dim) for k in range(dim)] for a in range(dim)])
+    back = -there.T[::-1] % dim
+    back[0] = np.arange(dim) == 0
+    return there, back

@@ -29,7 +29,7 @@ def folder(tmp_path):
 
 
 def test_a_proof_is_written_and_checked(folder):
-    arguments = "a.zh", "b.zh", "--no-store", "--proof", "p.json", "--latex", "p.tex"
+    arguments = "b.zh", "a.zh", "--no-store", "--proof", "p.json", "--latex", "p.tex"
     facts = zhx_json("prove", *arguments, cwd=folder)
     checked = zhx_json("check", "p.json", cwd=folder)
     assert (facts["verdict"], checked["verdict"], checked["valid"]) == ("proved", "proved", True)

@@ -158,7 +158,8 @@ def test_unequal_names_an_entry_and_a_missing_scalar():
 
 def test_a_difference_is_found_where_no_matrix_fits():
     verdict = prove(*(Circuit.of(3, 30, gates).diagram() for gates in ([Gate("CX", (3, 20))], [])))
-    assert verdict.verdict == "unequal"
+    assert (verdict.verdict, verdict.missing_sqrt) == ("unequal", None)
+    assert prove(replace(verdict.lhs, sqrt=verdict.lhs.sqrt + 3), verdict.lhs).missing_sqrt == 3
 
 
 def test_open_names_the_budget_and_repeats():

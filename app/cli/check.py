@@ -41,7 +41,8 @@ def command(file: str, as_json: bool) -> None:
         lines.append(f"{checked.remark[0].upper()}{checked.remark[1:]}.")
     if checked.verdict == "proved":
         rules = f"{', '.join(checked.rules)}, besides" if checked.rules else "only"
-        lines.append(f"{checked.steps:,} steps. It rests on {rules} zs, id and the definitions.")
+        lines.append(f"It rests on {rules} zs, id and the definitions.")
+        lines.append(f"Uses of rules: {checked.steps:,}.")
     elif checked.rules:
         lines.append(f"The rules: {', '.join(checked.rules)}.")
     lines += (f"Assumed, not shipped: {text.strip()}" for text in checked.assumptions.values())

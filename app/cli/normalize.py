@@ -74,8 +74,8 @@ def command(
     }
     lines = [
         f"{attempt.outcome.capitalize()}: {attempt.remark}.",
-        f"Size {diagram.size:,} became {attempt.result.size:,} in {facts['steps']:,} steps, "
-        f"which the checker accepted as {attempt.checked.steps:,} uses of rules.",
+        f"Size {diagram.size:,} became {attempt.result.size:,}. Steps: {facts['steps']:,}. "
+        f"Uses of rules behind them, all checked: {attempt.checked.steps:,}.",
         chain_text(attempt.stages) if show else f"Result: {on_one_line(attempt.result)}",
         *([f"Stored as run {run.id}."] if run else []),
     ]

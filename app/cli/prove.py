@@ -142,7 +142,7 @@ def _facts(verdict: "Verdict") -> dict[str, Any]:
 def _text(verdict: "Verdict", show: bool) -> str:
     lines = [f"{verdict.verdict.capitalize()}: {verdict.remark}."]
     if verdict.checked and verdict.verdict == "proved":
-        lines.append(f"The checker accepted its {verdict.checked.steps:,} steps.")
+        lines.append(f"Uses of rules, all checked: {verdict.checked.steps:,}.")
         lines += (f"Assumed: {text.strip()}" for text in verdict.checked.assumptions.values())
         lines += [chain_text(verdict.stages)] if show else []
     for side, end in zip(("left", "right"), verdict.ends, strict=False):

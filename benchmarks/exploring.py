@@ -4,11 +4,11 @@ Times are wall-clock seconds on a warm server. With --growth, it also measures a
 size, and in a database of 1,000,000 diagrams, which takes half an hour and several gigabytes.
 """
 
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ import psutil
 from matrices import Row
 from scratch import content, scratch_home
 
-from zhx.calculus.diagram import Diagram
+from zhx.calculus.canonical import digest
 from zhx.calculus.text import parse
 from zhx.db.deletion import delete_run
 from zhx.db.runs import list_runs, members
@@ -35,36 +35,37 @@ def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[fl
     return time.perf_counter() - start, result
 
 
-def scaled(diagram: Diagram, power: int) -> Diagram:
-    """A diagram of the same shape with another key."""
-    return replace(diagram, sqrt=diagram.sqrt + 100 * power)
+def store_ready_made(store: Store, made: list[list[Any]], power: int) -> float:
+    """The seconds that one writer takes, at 500 to a transaction, once the rows are made.
 
-
-def store_ready_made(store: Store, diagrams: list[Diagram], power: int) -> float:
-    """The seconds that one writer takes, at 500 to a transaction, once the rows are made."""
-    rows = [graph_row(keyed(scaled(diagram, power))) for diagram in diagrams]
+    `power` shifts each diagram's power of sqrt, which gives it a new key.
+    """
+    rows = []
+    for facts, *parts in made:
+        sqrt = facts["sqrt"] + 100 * power
+        text = re.sub(r"\s*sqrt.*", "", facts["zh"]).rstrip() + f" sqrt^{sqrt}\n"
+        rows.append([facts | {"sqrt": sqrt, "zh": text, "key": digest(text)}, *parts])
     start = time.perf_counter()
     for first in range(0, len(rows), 500):
         store.database.write(CREATE, rows=rows[first : first + 500])
     return time.perf_counter() - start
 
 
-def explored(store: Store, power: int, engine: str) -> tuple[float, int, list[Diagram]]:
-    """The time of one exploration in which every diagram is new, its checksum, and its diagrams."""
-    seconds, run = timed(
-        explore, store, scaled(START, power), RULES, max_diagrams=COUNT, engine=engine
-    )
+def explored(store: Store, engine: str) -> tuple[float, int, list[list[Any]]]:
+    """The time of one exploration in which every diagram is new, its checksum, and its rows."""
+    seconds, run = timed(explore, store, START, RULES, max_diagrams=COUNT, engine=engine)
     if run.diagrams != COUNT:
         raise AssertionError(f"the run ended after {run.diagrams} diagrams")
-    result = seconds, content(store, run.id), [parse(row[2]) for row in members(store, run.id)]
+    made = [graph_row(keyed(parse(text))) for _, _, text in members(store, run.id)]
+    result = seconds, content(store, run.id), made
     delete_run(store, run.id)
     return result
 
 
 def side_by_side(store: Store) -> Iterator[Row]:
-    _, _, diagrams = explored(store, 0, "cypher")  # warms the server
-    cypher, one, _ = explored(store, 0, "cypher")
-    memory, other, _ = explored(store, 0, "memory")
+    _, _, diagrams = explored(store, "cypher")  # warms the server
+    cypher, one, _ = explored(store, "cypher")
+    memory, other, _ = explored(store, "memory")
     if one != other:
         raise AssertionError("the two engines made different runs")
     ready = store_ready_made(store, diagrams, 1)
@@ -97,17 +98,16 @@ def growth(store: Store, home: Path) -> Iterator[Row]:
         costs.append(command("export", run.id, "--to", home / "run.zhrun"))
         costs.append(command("runs", "delete", run.id))
         for (verb, found), (seconds, megabytes) in zip(times.items(), costs, strict=True):
-            print(
-                f"  {verb}, {count:,} diagrams, {run.steps:,} steps: {seconds:.0f} s, {megabytes:.0f} MB"
-            )
+            size = f"{count:,} diagrams, {run.steps:,} steps"
+            print(f"  {verb}, {size}: {seconds:.0f} s, {megabytes:.0f} MB", flush=True)
             found.append(seconds / count)
     for verb, (small, large) in times.items():
         yield Row(f"{verb} per diagram, {10 * COUNT:,} (at {COUNT:,})", large, small, small / large)
 
-    empty, _, diagrams = explored(store, 0, "cypher")
+    empty, _, diagrams = explored(store, "cypher")
     for power in range(2, 1 + 1_000_000 // COUNT):
         store_ready_made(store, diagrams, power)
-    full, _, _ = explored(store, 0, "cypher")
+    full, _, _ = explored(store, "cypher")
     stored = store.database.read("MATCH (g:Diagram) RETURN count(g)")[0][0]
     yield Row(
         f"explore {COUNT:,} beside {stored:,} stored (beside {COUNT:,})", full, empty, empty / full

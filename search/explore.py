@@ -119,6 +119,8 @@ def resume(
     **changes: Any,
 ) -> Run:
     """Go on with a run. `changes` may set `max_diagrams`, `max_depth`, `timeout` and `engine`."""
+    # The server may still be committing the last batch of a command that was killed.
+    store.change(lambda transaction: None)
     run = get_run(store, run_id)
     if run.stop == IMPORTING:
         raise InputError(f"run {run.id} is only partly imported; import its file again")

@@ -9,6 +9,7 @@ from ..calculus.errors import InputError, TooLarge
 from ..calculus.semantics import matrix
 from .elaborate import elaborate
 from .schema import Schema, describe
+from .shipped import shipped
 from .syntax import Rule
 
 DIMENSIONS = (2, 3, 4, 5, 7)
@@ -36,7 +37,9 @@ class Checked(NamedTuple):
             return f"{self.name}: its condition rules out each dimension that was tried"
         text = f"{self.name}: sound at d = {', '.join(map(str, self.dims))}"
         if self.variable_arity:
-            text += f", in the {self.instances} smallest instances (others are checked when used)"
+            text += f", in the {self.instances} smallest instances"
+            if self.name not in shipped():
+                text += " (others are checked when used)"
         if self.too_large:
             text += f"; too large to check at d = {', '.join(map(str, self.too_large))}"
         return text

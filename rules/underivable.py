@@ -38,7 +38,8 @@ class Difference(NamedTuple):
 
 def difference(model: Model, lhs: Diagram, rhs: Diagram) -> Difference | None:
     left, right = model.value(fuse(lhs)), model.value(fuse(rhs))
-    if (entry := left.first_difference(right)) is None:
+    # The two numbers are compared as well, so that the verdict rests on no one routine.
+    if (entry := left.first_difference(right)) is None or left[entry] == right[entry]:
         return None
     names, base = model.elements, len(model.elements)
 

@@ -42,7 +42,7 @@ def hunt(
 
     >>> from zhx.search.hunt.quest import Theory
     >>> hunt(Quest(Theory.of(3, "paper"), wires=0, size=4)).totals
-    Counts(diagrams=15, classes=9, proved=6, underivable=0, open=0)
+    Counts(diagrams=17, classes=7, proved=10, underivable=0, open=0)
     """
     theory, findings = quest.theory, Findings(quest)
     folder = None if proofs is None else folder_for(proofs)

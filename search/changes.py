@@ -1,12 +1,12 @@
 """What differs between two diagrams with one boundary, for a picture to highlight."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from ..calculus.diagram import Diagram
 
-_ROUNDS = 4
+_DEPTH, _MOST_TRIED = 4, 8
 
 
 class Change(NamedTuple):
@@ -22,38 +22,39 @@ def changes(before: Diagram, after: Diagram) -> tuple[Change, Change]:
     """
     left, right = graphs = _Graph(before), _Graph(after)
     _colour(left, right)
-    paired: dict[int, int] = {}
-    taken: set[int] = set()
+    paired = {~k: ~k for k in range(len(before.inputs + before.outputs))}
+    taken = set(paired)
 
-    def likeness(u: int, v: int) -> int:
-        return sum(a == b for a, b in zip(left.colours[u], right.colours[v], strict=True))
+    def free(vertices: Iterable[int], depth: int) -> dict[Hashable, list[int]]:
+        found = defaultdict(list)
+        for v in sorted(set(vertices) - taken):
+            found[right.colours[v][depth]].append(v)
+        return found
 
-    def grow(seeds: list[tuple[int, int]], least: int) -> None:
-        paired.update(seeds)
-        taken.update(v for _, v in seeds)
+    def pair(u: int, twins: list[int]) -> bool:
+        """Give u the twin that keeps most of its wires to what is paired already."""
+        if u in paired or not twins:
+            return False
+        wanted = Counter(paired[other] for other in left.near[u] if other in paired)
+        v = max(twins[:_MOST_TRIED], key=lambda v: (wanted & Counter(right.near[v])).total())
+        twins.remove(v)
+        taken.add(paired.setdefault(u, v))
+        return True
+
+    def grow(seeds: Iterable[int], depth: int) -> None:
         queue = deque(seeds)
         while queue:
-            u, v = queue.popleft()
-            offers = [(likeness(a, b), a, b) for a in left.near[u] for b in right.near[v]]
-            for alike, a, b in sorted(offers, reverse=True):
-                if alike >= least and a not in paired and b not in taken:
-                    paired[a] = b
-                    taken.add(b)
-                    queue.append((a, b))
+            twins = free(right.near[paired[u := queue.popleft()]], depth)
+            queue += [a for a in left.near[u] if pair(a, twins[left.colours[a][depth]])]
 
-    grow([(~k, ~k) for k in range(len(before.inputs + before.outputs))], _ROUNDS)
-    for depth in reversed(range(1, _ROUNDS + 1)):
-        grow(list(paired.items()), depth + 1)
+    for depth in reversed(range(_DEPTH + 1)):
+        grow(paired, depth)
         # Parts that the boundary does not reach are found by their surroundings alone.
-        free = defaultdict(list)
-        for v in sorted(right.colours.keys() - taken):
-            free[right.colours[v][depth]].append(v)
-        for u in sorted(left.colours) if depth > 1 else ():
-            twins = free[left.colours[u][depth]]
-            while twins and u not in paired:
-                if (v := twins.pop()) not in taken:
-                    grow([(u, v)], depth + 1)
-    grow(list(paired.items()), 1)
+        rest = free(right.colours, depth) if depth > 1 else {}
+        for u, colours in left.colours.items():
+            twins = () if u in paired else rest.get(colours[depth], ())
+            if pair(u, [v for v in twins if v not in taken]):
+                grow([u], depth)
 
     names = paired, {v: v for v in taken}
     ends = [
@@ -89,7 +90,7 @@ class _Graph:
 
 def _colour(*graphs: _Graph) -> None:
     """Add colours that tell ever wider surroundings apart, alike in all the graphs."""
-    for _ in range(_ROUNDS - 1):
+    for _ in range(_DEPTH - 1):
         numbers: dict[Hashable, int] = {}
         for graph in graphs:
             last = {vertex: colours[-1] for vertex, colours in graph.colours.items()}

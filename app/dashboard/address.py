@@ -8,14 +8,15 @@ from ...db.store import Store
 from . import jobs
 from .shared import say, store
 
-_LASTING = ("job", "outcome", "strategy", "name")
+_SHOWN = ("run", "node", "step", "hunt", "equation")
 
 
 def go(**values: str | int | None) -> None:
     """Show these instead. A running job and the filters stay in the address."""
-    kept = {name: st.query_params.get_all(name) for name in _LASTING if name in st.query_params}
     given = {name: str(value) for name, value in values.items() if value is not None}
-    st.query_params.from_dict({**given, **kept})
+    for name in set(_SHOWN) - given.keys():
+        st.query_params.pop(name, None)
+    st.query_params.update(given)
 
 
 def named(parameter: str, known: Collection[str]) -> str | None:

@@ -27,6 +27,8 @@ function zoomable(frame, scene) {
   const svg = frame.querySelector("svg");
   const [width, height] = [svg.width.baseVal.value, svg.height.baseVal.value];
   const focus = svg.querySelector("[data-focus]")?.dataset.focus.split(" ").map(Number);
+  const mark = svg.querySelector(":scope > .marks > :last-child")?.getBBox();
+  const point = focus ?? (mark && [mark.x, mark.y]);
   const set = (x, y, scale) => {
     frame.view = { x, y, scale };
     svg.style.transform = `translate(${x}px, ${y}px) scale(${scale})`;
@@ -49,7 +51,7 @@ function zoomable(frame, scene) {
   };
   const settle = () => {
     if (!frame.clientWidth) return;
-    if (!frame.moved) return aim(Math.max(whole(), focus ? LEAST_READABLE : 0.3), focus);
+    if (!frame.moved) return aim(Math.max(whole(), focus ? LEAST_READABLE : 0.3), point);
     const { x, y, scale } = frame.view;
     const [left, top] = focus ? [x + focus[0] * scale, y + focus[1] * scale] : [0, 0];
     if (left < 0 || top < 0 || left > frame.clientWidth || top > frame.clientHeight) aim(scale, focus);

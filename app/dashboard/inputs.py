@@ -1,4 +1,7 @@
-"""Asking for a diagram, or for rules."""
+"""Asking for a diagram, or for rules.
+
+No two pages may share a `key`: the second would find the first's state, but show an empty widget.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -52,7 +55,13 @@ def prefill(key: str, text: str) -> None:
 
 def _typed(key: str, example: str) -> tuple[Diagram, str]:
     texts = examples()
-    name = st.selectbox("Example", list(texts), list(texts).index(example), key=f"{key}-example")
+    name = st.selectbox(
+        "Example",
+        list(texts),
+        list(texts).index(example),
+        key=f"{key}-example",
+        persist_state="session",
+    )
     text = _editor(key, texts[name])
     return parse(text), name if text == texts[name] else "typed diagram"
 
@@ -64,6 +73,7 @@ def _editor(key: str, text: str, side: str = "") -> str:
         height=100 if side else 200,
         label_visibility="collapsed" if side else "visible",
         key=f"live-{key}",
+        persist_state="session",
         help="A name is a wire, and occurs exactly twice. The generators are `Z(a b c)`, `X(..)`, "
         "`H(..)`, `H[label](..)`, `P(a b)` and `sqrt^k`.",
     )

@@ -161,7 +161,7 @@ def _certify(run: Run, key: str) -> None:
 def _certificate(run: Run, key: str) -> None:
     found = st.session_state.get("certified")
     if found and found[:2] == (run.id, key):
-        show_claim(found.verdict, "derivation")
+        show_claim(found.verdict, "derivation", "that the selected diagram equals the start")
         proof_downloads(found.verdict, f"{run.id}-{key[:12]}", "derivation", lambda: found.stages)
 
 
@@ -205,7 +205,7 @@ def _dag(run: Run, key: str) -> str:
 def _how(run: Run) -> str:
     rules, stop = rule_sets(run.settings["rules"], run.dim), STOPS.get(run.stop, run.stop)
     if run.kind in _HOMES:
-        return f"{'moves derived from ' * by_moves(run)}{rules}. Its end: {stop}"
+        return f"{'moves derived from ' * by_moves(run)}{rules}. It ended as {stop}"
     way = run.settings["direction"]
     return f"{rules} ({'both ways' if way == 'both' else f'{way} only'}). Stopped: {stop}"
 

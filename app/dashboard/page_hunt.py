@@ -23,7 +23,7 @@ from ...search.reopening import equation_verdict
 from . import address, canvas, jobs
 from .inputs import RECONSTRUCTED, rules_input
 from .pictures import download, sketch
-from .shared import counted, prepare, rule_sets, say, sentences, store
+from .shared import counted, has_caveat, prepare, rule_sets, say, sentences, store
 from .verdicts import show_verdict
 
 _VERDICTS = ("underivable", "open", "proved")
@@ -58,17 +58,22 @@ def page() -> None:
         if not findings.finished:
             settled = f"{chosen.settled:,} of its {chosen.classes:,} classes are settled"
             say(f"This hunt is not finished: {settled}, and only those are counted.", "caveat")
+        elif not (findings.equations("underivable") or findings.equations("open")):
+            say("These rules prove every equation of this hunt: it has no counterexample.", "plain")
+        if some := sum(has_caveat(one.remark) for one in findings.equations("underivable")):
+            text = "a model in which some rule was checked only up to a bounded arity"
+            say(
+                f"The verdict underivable on {counted(some, 'equation')} rests on {text}.", "caveat"
+            )
     overview, detail = st.columns([2, 3], gap="large")
     with overview, sentences():
         _table(findings)
-    equation = _addressed(name, findings)
+    equation = _addressed(chosen, findings)
     with overview, sentences():
         _equations(chosen, findings, equation)
     with detail, sentences():
         if equation:
             _equation(chosen, findings, equation)
-        else:
-            say("No equation of this hunt is underivable or open.", "plain")
 
 
 def _title(one: Hunt) -> str:
@@ -95,7 +100,7 @@ def _findings(hunt_id: str, progress: object) -> Findings:
 def _proved(hunt_id: str, progress: object) -> list[Equation]:
     posed = (e for found in stored_classes(store(), hunt_id) for e in found.equations)
     proved = (equation for equation in posed if equation.verdict == "proved")
-    return heapq.nsmallest(_MOST_PROVED, proved, lambda e: (e.size, e.matrix_class, e.position))
+    return heapq.nsmallest(_MOST_PROVED, proved, lambda e: (e.besides, e.size, e[:2]))
 
 
 @st.cache_resource(max_entries=16, show_spinner="Checking the certificate")
@@ -113,7 +118,7 @@ def _new_hunt() -> None:
     dim = st.number_input("Dimension d", 2, MAX_DIM, 3)
     wires = st.number_input("Wires", 0, MAX_WIRES, 1, help="All of them are outputs.")
     size = st.number_input("Size up to", 0, 100, 6, help="The number of H-boxes plus their legs.")
-    rules = rules_input("given", ["paper"])
+    rules = rules_input("theory", ["paper"])
     with st.expander("Limits"):
         budget = st.number_input("Budget of work for each diagram", 0, 10**12, BUDGET, BUDGET)
         elements = st.number_input("Largest ring", 1, MAX_ELEMENTS, None, placeholder="by d")
@@ -150,16 +155,19 @@ def _table(findings: Findings) -> None:
     )
 
 
-def _unproved(findings: Findings, verdict: str) -> list[Equation]:
+def _listed(chosen: Hunt, findings: Findings, verdict: str) -> list[Equation]:
     """Smallest first, but the equation of zero with a multiple of itself is no place to start."""
+    if verdict == "proved":
+        return _proved(chosen.id, (chosen.created, chosen.settled))
     return sorted(findings.equations(verdict), key=lambda equation: equation.besides)
 
 
-def _addressed(hunt_id: str, findings: Findings) -> Equation | None:
+def _addressed(chosen: Hunt, findings: Findings) -> Equation | None:
     with st.container(), sentences():
         if name := st.query_params.get("equation"):
-            return get_equation(store(), hunt_id, name)
-    return next(iter(_unproved(findings, "underivable") + _unproved(findings, "open")), None)
+            return get_equation(store(), chosen.id, name)
+    first = next((one for word in _VERDICTS for one in _listed(chosen, findings, word)), None)
+    return first and get_equation(store(), chosen.id, first.name)
 
 
 def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> None:
@@ -168,10 +176,7 @@ def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> N
     options = {"required": True, "label_visibility": "collapsed", "key": f"listed-{place}"}
     usual = selected.verdict if selected else "proved"
     verdict = bar.segmented_control("Equations", _VERDICTS, default=usual, **options) or usual
-    if verdict == "proved":
-        listed = _proved(chosen.id, (chosen.created, chosen.settled))
-    else:
-        listed = _unproved(findings, verdict)
+    listed = _listed(chosen, findings, verdict)
     names = [equation.name for equation in listed]
     start = names.index(selected.name) // _PER_PAGE if selected and selected.name in names else 0
     if len(listed) > _PER_PAGE:
@@ -179,8 +184,9 @@ def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> N
             "Page",
             range(-(-len(listed) // _PER_PAGE)),
             start,
-            lambda k: f"from {k * _PER_PAGE + 1:,} of {len(listed):,}",
+            lambda k: f"page {k + 1:,}",
             key=f"page-{place}-{verdict}",
+            width=120,
             label_visibility="collapsed",
         )
     shown = listed[start * _PER_PAGE :][:_PER_PAGE]
@@ -193,6 +199,7 @@ def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> N
 
 def _card(equation: Equation, findings: Findings, selected: bool) -> str:
     note = " · follows from smaller ones" * bool(findings.follows.get(equation.name))
+    note += " · with a caveat" * has_caveat(equation.remark)
     note += " · posed besides those counted" * equation.besides
     sides = "<span>=</span>".join(sketch(parse(side)) for side in (equation.lhs, equation.rhs))
     return (

@@ -1,6 +1,8 @@
 """The Normal forms page: attempts, the strategies side by side, and one attempt step by step."""
 
 from html import escape
+from itertools import cycle
+from typing import Any
 
 import streamlit as st
 
@@ -16,11 +18,12 @@ from .dag import rule_name
 from .inputs import budget_input, diagram_input, rules_input
 from .matrices import show_matrix
 from .pictures import MOST_DRAWN, downloads, picture, sketch
-from .plot import COLOURS, size_plot
+from .plot import size_plot
 from .shared import counted, link, prepare, rule_sets, say, sentences, store
 from .verdicts import banner, checked_run, proof_downloads, show_basis
 
 _OUTCOMES = ("normal", "stuck", "budget")
+_COLOURS = dict(zip(STRATEGIES, cycle(("#8b8d98", "#2f86e6", "#12a594", "#d6409f"))))
 _MOST_LISTED, _LARGEST_ON_A_CARD = 200, 300
 
 Chain = list[tuple[Member, str, str]]
@@ -48,7 +51,8 @@ def page() -> None:
     with plot:
         say("Size against step", "title")
         sizes = {name: [member.size for member, *_ in chain] for name, chain in chains.items()}
-        canvas.show(size_plot(sizes, run.id, step), "plot", on_pick=_open)
+        colours = {one.id: _COLOURS[one.settings["strategy"]] for one in rivals}
+        canvas.show(size_plot(sizes, colours, run.id, step), "plot", on_pick=_open)
     above = st.container()
     with sentences():
         _stepper(run, chains[run.id], step)
@@ -64,11 +68,11 @@ def _open(picked: str) -> None:
 def _new_attempt() -> None:
     say("New attempt", "title")
     with st.container():
-        found = diagram_input("start", "toffoli")
+        found = diagram_input("origin", "toffoli")
     note = "\n".join(f"- **{name}**: {what}." for name, what in STRATEGIES.items())
     usual = ["path-sum", "fuse"]
     strategies = st.multiselect("Strategies", list(STRATEGIES), usual, key="strategies", help=note)
-    rules, limits = rules_input("given", ["paper"]), budget_input()
+    rules, limits = rules_input("moves", ["paper"]), budget_input()
     if not (st.button("Normalise", type="primary", width="stretch", key="normalise") and found):
         return
     if not strategies:
@@ -91,7 +95,7 @@ def _new_attempt() -> None:
 
 def _attempts(runs: list[Run], chosen: Run) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        hidden = {"label_visibility": "collapsed", "bind": "query-params"}
+        hidden: dict[str, Any] = {"label_visibility": "collapsed", "bind": "query-params"}
         say("Attempts", "title")
         outcome = st.pills("Outcome", _OUTCOMES, key="outcome", **hidden)
         strategy = st.pills("Strategy", list(STRATEGIES), key="strategy", **hidden)
@@ -101,7 +105,7 @@ def _attempts(runs: list[Run], chosen: Run) -> None:
         for run in runs
         if outcome in (None, run.stop)
         and strategy in (None, run.settings["strategy"])
-        and words.casefold() in run.name.casefold()
+        and (words or "").casefold() in run.name.casefold()
     ]
     rows = []
     for run in runs[:_MOST_LISTED]:
@@ -141,8 +145,8 @@ def _cards(rivals: list[Run], chains: dict[str, Chain], chosen: Run) -> None:
     ends = {name: chain[-1][0] for name, chain in chains.items()}
     drawn = browse.diagrams(store(), (end.key for end in ends.values()), _LARGEST_ON_A_CARD)
     cards = []
-    for run, colour in zip(rivals, COLOURS, strict=False):
-        end = ends[run.id]
+    for run in rivals:
+        end, colour = ends[run.id], _COLOURS[run.settings["strategy"]]
         cards.append(
             f'<div class="rule-card {"chosen" * (run is chosen)}" data-pick="{escape(run.id)}" '
             f'tabindex="0" role="button"><b><i style="color: {colour}">●</i> '

@@ -47,7 +47,7 @@ def _edit(verdict: Verdict) -> None:
 
 def _new_question() -> None:
     say("New question", "title")
-    example = st.selectbox("Example", list(QUESTIONS))
+    example = st.selectbox("Example", list(QUESTIONS), key="question", persist_state="session")
     texts, usual = QUESTIONS[example][:2], QUESTIONS[example].rules
     found = []
     for (side, label), text in zip(_SIDES.items(), texts, strict=True):

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
-COLOURS = ("#8b8d98", "#2f86e6", "#12a594", "#d6409f")
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 200, 52, 14, 12, 36
 
 
-def size_plot(sizes: Mapping[str, Sequence[int]], run: str, step: int) -> str:
-    """SVG with a line for each run, coloured in turn. A point picks `RUN STEP`."""
+def size_plot(
+    sizes: Mapping[str, Sequence[int]], colours: Mapping[str, str], run: str, step: int
+) -> str:
+    """SVG with a line for each run. A point picks `RUN STEP`."""
     last = max(1, *(len(line) - 1 for line in sizes.values()))
     top = max(1, *map(max, sizes.values()))
 
@@ -29,8 +30,7 @@ def size_plot(sizes: Mapping[str, Sequence[int]], run: str, step: int) -> str:
         ),
     ]
     # Strategies often share their first steps, so the chosen line lies on top of wider ones.
-    coloured = sorted(zip(sizes, COLOURS, strict=False), key=lambda pair: pair[0] == run)
-    for name, colour in coloured:
+    for name, colour in sorted(colours.items(), key=lambda pair: pair[0] == run):
         points = " ".join(f"{x(k)},{y(size)}" for k, size in enumerate(sizes[name]))
         style = "chosen" if name == run else ""
         parts.append(f'<polyline class="{style}" points="{points}" stroke="{colour}"/>')

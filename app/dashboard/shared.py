@@ -68,8 +68,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def has_caveat(remark: str) -> bool:
+    """For lists, which check no certificate: does a stored `underivable` bound the arities?"""
+    return "only up to arity" in remark
+
+
 def run_title(run: Run) -> str:
-    kind = {"normalize": f"{run.settings.get('strategy')}, {run.stop}; ", "prove": f"{run.stop}; "}
+    end = run.stop + " with a caveat" * has_caveat(run.state.get("remark", ""))
+    kind = {"normalize": f"{run.settings.get('strategy')}, {end}; ", "prove": f"{end}; "}
     return f"{run.name or run.kind} ({kind.get(run.kind, '')}d = {run.dim}, {run.id})"
 
 

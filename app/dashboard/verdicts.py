@@ -22,7 +22,7 @@ from .shared import counted, rule_sets, say, sentences, store
 
 _MOST_STAGES = 40
 _MEANINGS = {
-    "proved": "The rules derive this equation.",
+    "proved": "The rules derive {}.",
     "unequal": "This equation is false: the matrices differ.",
     "underivable": "This equation is true, but no derivation from the rules exists.",
     "open": "Nothing is claimed: neither a proof nor a refutation was found.",
@@ -67,11 +67,11 @@ def show_verdict(verdict: Verdict, name: str, key: str) -> None:
         equation(sketch(verdict.ends[0]), sketch(verdict.ends[1]), f"{key}-ends", "≟")
 
 
-def show_claim(verdict: Verdict, key: str) -> Refutation | None:
+def show_claim(verdict: Verdict, key: str, claim: str = "this equation") -> Refutation | None:
     """The verdict in words, with all that it rests on. Returns the evidence of a model."""
     word, checked = verdict.verdict, verdict.checked
     refuted = refutation(verdict) if word == "underivable" else None
-    heading, meaning, detail = word.capitalize(), _MEANINGS[word], verdict.remark
+    heading, meaning, detail = word.capitalize(), _MEANINGS[word].format(claim), verdict.remark
     if refuted and refuted.bounded:
         heading += ", with a caveat"
         meaning = "This equation is true, but no derivation within the arities below exists."

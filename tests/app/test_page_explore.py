@@ -1,23 +1,18 @@
+import json
 import re
 from xml.etree import ElementTree
 
-import pytest
-from browsing import MARKUP, choose, downloaded, parameter, part
+from browsing import MARKUP, choose, downloaded, parameter, part, saved
 from playwright.sync_api import expect
 
 from zhx.calculus.canonical import key
 from zhx.calculus.text import parse
 from zhx.db import runs
-from zhx.db.store import Store
 from zhx.examples import examples
 from zhx.loaders import loads
+from zhx.rules.proofs.checker import check
 from zhx.search.example import worked_example
 from zhx.search.explore import explore, start
-
-
-@pytest.fixture
-def store(database):
-    return Store(database)
 
 
 def card(page, diagram):
@@ -68,6 +63,19 @@ def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix
     assert key(loads(downloaded(page, part(page, "save-tikz").get_by_role("button")))) == key(hopf)
     picture = ElementTree.fromstring(downloaded(page, part(page, "save-svg").get_by_role("button")))
     assert len(picture.findall(".//*[@class='X']")) == 2
+
+
+def test_the_path_to_the_selection_is_certified(visit, store):
+    run = worked_example(store)
+    middle = next(member for member, *_ in runs.members(store, run.id) if member.depth == 2)
+    page = visit(f"?run={run.id}&node={middle.key}")
+    page.get_by_role("button", name="Certify the path").click()
+    expect(part(page, "derivation-claim")).to_contain_text("Proved.")
+    checked = check(json.loads(saved(page, "derivation-certificate")))
+    assert (key(checked.lhs), key(checked.rhs)) == (run.root, middle.key)
+    assert saved(page, "derivation-chain").count(r"\begin{zhside}") == 3
+    page.get_by_role("button", name="Smallest").click()
+    expect(part(page, "derivation-claim")).to_have_count(0)
 
 
 def test_a_rewrite_is_previewed_and_applied_by_hand(visit, store):

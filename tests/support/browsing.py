@@ -108,6 +108,15 @@ def parameter(page, name):
     return parse_qs(urlsplit(page.url).query).get(name, [None])[0]
 
 
+def press(page, key):
+    part(page, key).get_by_role("button").click()
+
+
+def saved(page, key):
+    """The text of the file behind a download button."""
+    return downloaded(page, part(page, key).get_by_role("button"))
+
+
 def choose(page, label, option):
     box = page.get_by_role("combobox", name=label, exact=True)
     box.hover()  # waits until the box stands still: scrolling would close its list

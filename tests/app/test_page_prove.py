@@ -1,0 +1,82 @@
+import json
+import re
+
+from browsing import MARKUP, choose, parameter, part, press, saved
+from playwright.sync_api import expect
+
+from zhx.calculus.canonical import key
+from zhx.calculus.text import parse
+from zhx.db import runs
+from zhx.examples import examples
+from zhx.rules.proofs.checker import check
+from zhx.rules.syntax import parse_rules
+from zhx.search.reopening import prove_into
+
+
+def claim(page):
+    return part(page, "verdict-claim")
+
+
+def test_the_examples_and_typed_sides_get_each_of_the_four_verdicts(visit, store):
+    page = visit("prove")
+    choose(page, "Question", "The Hopf law (proved")
+    expect(claim(page)).to_contain_text("Proved. The rules derive")
+    expect(page.get_by_text("reconstructed from the paper's prose")).to_be_visible()
+    checked = check(json.loads(saved(page, "verdict-certificate")))
+    assert (checked.verdict, key(checked.lhs)) == ("proved", key(parse(examples()["hopf"])))
+    assert r"\zhby{eliminate}" in saved(page, "verdict-chain")
+
+    choose(page, "Question", "x³ = x on a qutrit")
+    expect(claim(page)).to_contain_text("Underivable. This equation is true")
+    # t^3 = 0 in Z_3[t]/(t^2), so the cube sends t to 0 and the wire does not.
+    values = ["t", "0", "1", "0"]
+    expect(part(page, "verdict-model").locator("td")).to_contain_text(["(t^2)", *values])
+    expect(part(page, "verdict-chain")).to_have_count(0)
+
+    page.get_by_role("button", name="Edit these sides").click()
+    expect(part(page, "left-preview").locator(".H")).to_have_count(4)
+    page.get_by_text("Limits").click()
+    page.get_by_label("Right side (.zh)", exact=True).fill("dim 3; in x; out x; sqrt")
+    press(page, "prove")
+    expect(claim(page)).to_contain_text(re.compile("Unequal.*multiply the right by sqrt\\^-1"))
+    expect(part(page, "verdict-sides")).to_contain_text("≠")
+
+    page.get_by_label("Left side (.zh)", exact=True).fill(
+        "dim 3; out x; Z(x p q) H[a](p) H[b](q) sqrt"
+    )
+    press(page, "prove")
+    expect(page.get_by_role("alert")).to_contain_text("One diagram has 0 inputs")
+    page.get_by_label("Right side (.zh)", exact=True).fill("dim 3; out x; H[a*b](x)")
+    page.get_by_label("Budget of work", exact=True).fill("0")
+    press(page, "prove")
+    expect(claim(page)).to_contain_text("Open. Nothing is claimed")
+    assert runs.get_run(store, parameter(page, "run")).stop == "open"
+    page.reload()
+    expect(part(page, "verdict-ends").locator("svg")).to_have_count(2)
+    expect(part(page, "verdict-certificate")).to_have_count(0)
+
+
+def test_assumptions_and_a_bound_on_arity_show_and_a_stored_word_is_not_believed(visit, store):
+    sides = parse(examples()["frobenius"]), parse("in a; out a", 3)
+    own = parse_rules("rule mine: Z(a* s) Z(s) = Z(a*)")
+    bounded = prove_into(store, *sides, ["basic", *own], MARKUP)
+    page = visit(f"prove?run={bounded.id}", theme="dark")
+    expect(page.get_by_role("combobox", name="Question")).to_have_value(
+        re.compile("<img src.*underivable with a caveat")
+    )
+    expect(claim(page)).to_contain_text("Underivable, with a caveat.")
+    expect(page.locator(".zh-caveat").first).to_contain_text("mine only up to arity 6")
+
+    own = parse_rules("rule cube if d = 3: Z(x a b c) H(a b c y) = H(x y)")
+    assumed = prove_into(store, *sides, ["basic", *own], "assumed")
+    store.database.write("MATCH (r:Run {id: $run}) SET r.stop = 'unequal'", run=assumed.id)
+    try:
+        page = visit(f"prove?run={assumed.id}")
+        expect(claim(page)).to_contain_text("Proved, with assumptions.")
+        expect(page.locator(".zh-caveat")).to_contain_text(own[0].text)
+        page.get_by_role("button", name="Delete").click()
+        page.get_by_role("button", name="Delete this run for good").click()
+        expect(claim(page)).to_contain_text("Underivable")
+        assert assumed.id not in [run.id for run in runs.list_runs(store)]
+    finally:
+        store.database.write("MATCH (r:Run {id: $run}) SET r.stop = 'proved'", run=assumed.id)

@@ -179,7 +179,7 @@ def _derivation(name: str, lhs: Diagram, rhs: Diagram) -> None:
     )
     used, verdict = st.session_state.get("derivation", (None, None))
     if verdict and (used, verdict.lhs, verdict.rhs) == (rules, lhs, rhs):
-        show_verdict(verdict, name, "proof")
+        show_verdict(verdict, name, "proof", sides=False)
 
 
 def _arity_label(name: str) -> str:

@@ -39,13 +39,14 @@ def _checked(run_id: str, revision: int, _run: Run) -> Verdict | None:
     return run_verdict(store(), _run)
 
 
-def show_verdict(verdict: Verdict, name: str, key: str) -> None:
-    """The verdict with all its evidence. Files are saved under `name`."""
+def show_verdict(verdict: Verdict, name: str, key: str, sides: bool = True) -> None:
+    """The verdict with its evidence, and the two `sides`. Files are saved under `name`."""
     refuted = show_claim(verdict, key)
-    equation(sketch(verdict.lhs), sketch(verdict.rhs), f"{key}-sides", _SIGNS[verdict.verdict])
+    if sides:
+        equation(sketch(verdict.lhs), sketch(verdict.rhs), f"{key}-sides", _SIGNS[verdict.verdict])
     with st.container(horizontal=True, vertical_alignment="center"):
         proof_downloads(verdict, name, key, lambda: verdict.stages)
-        for side, diagram in (("left", verdict.lhs), ("right", verdict.rhs)):
+        for side, diagram in (("left", verdict.lhs), ("right", verdict.rhs)) if sides else ():
             with st.popover(f"Save the {side} side", type="tertiary"):
                 downloads(diagram, f"{name}-{side}", f"{key}-{side}")
     if verdict.verdict == "proved":

@@ -59,7 +59,7 @@ class Patch(NamedTuple):
 def apply(host: Host, patch: Patch) -> Diagram:
     diagram = host.diagram
     removed = set(patch.removed)
-    generators = [
+    generators: list[tuple[str, Sequence[int], str | None]] = [
         (kind, legs, label)
         for index, ((kind, _, label), legs) in enumerate(
             zip(diagram.generators, host.legs, strict=True)

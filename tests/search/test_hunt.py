@@ -174,7 +174,9 @@ def test_with_no_budget_and_no_rings_equations_stay_open():
 
 
 def test_zeros_that_a_model_tells_apart_differ_at_every_power():
-    claims = [loads(e.certificate) for e in hunted(2, 0, 5, "basic", budget=2000).equations("underivable")]
+    claims = [
+        loads(e.certificate) for e in hunted(2, 0, 5, "basic", budget=2000).equations("underivable")
+    ]
     zeros = [claim for claim in claims if matrix(parse(claim["lhs"])).is_zero]
     assert [claim["any_sqrt"] for claim in zeros].count(False) == 1 < len(zeros)
     assert "no power of sqrt" in check(zeros[-1]).remark

@@ -66,13 +66,16 @@ def store_verdict(
 ) -> Run:
     """A run whose `stop` is the verdict. Only a proof has more diagrams than its left side.
 
-    Its `state` has the `remark`, and the right side as `rhs` unless that is long.
+    Its `state` has the `remark`, the right side as `rhs`, and an open verdict's `ends`, the last
+    two unless they are long.
     """
     settings = _settings(select(rules, verdict.lhs.dim))
     run = _chain(store, "prove", name, settings, verdict.lhs, verdict.stages)
     rhs, steps = str(verdict.rhs), verdict.checked.steps if verdict.checked else 0
     state = {"remark": verdict.remark, "rhs": rhs if len(rhs) <= _LONGEST_TEXT else None}
     state |= {"limit": verdict.limit, "rule_steps": steps}
+    if (ends := list(map(str, verdict.ends))) and max(map(len, ends)) <= _LONGEST_TEXT:
+        state["ends"] = ends
     return _finish(store, run, verdict.verdict, state, verdict.certificate)
 
 

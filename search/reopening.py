@@ -9,7 +9,7 @@ from ..calculus.errors import InputError
 from ..calculus.models import Model, model_from_json
 from ..calculus.text import parse
 from ..db.hunts import Equation
-from ..db.runs import Batch, Run, extend_run
+from ..db.runs import Run
 from ..db.store import Store
 from ..rules.elaborate import elaborate
 from ..rules.holding import rules_hold
@@ -20,19 +20,13 @@ from ..rules.underivable import Difference, difference
 from .attempts import store_verdict, stored_certificate
 from .prove import Verdict, prove
 
-_LONGEST_END = 20_000
-
 
 def prove_into(
     store: Store, lhs: Diagram, rhs: Diagram, rules: Iterable[str | Rule], name: str, **limits: Any
 ) -> Run:
-    """`prove`, stored. An open run's `state` also has the `ends`, unless they are long."""
+    """`prove`, stored."""
     verdict = prove(lhs, rhs, rules := list(rules), **limits)
-    run = store_verdict(store, verdict, rules, name)
-    ends = list(map(str, verdict.ends))
-    if ends and max(map(len, ends)) <= _LONGEST_END:
-        return extend_run(store, run, Batch(changes={"state": run.state | {"ends": ends}}))
-    return run
+    return store_verdict(store, verdict, rules, name)
 
 
 def certified(certificate: Certificate) -> Verdict:

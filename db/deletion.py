@@ -13,7 +13,8 @@ CALL (g) { MATCH (g)-[step:STEP|REVISIT {run: $run}]-() WITH DISTINCT step DELET
 DELETE reached
 RETURN g.key
 """
-_COLLECT = """
+# Deletes those of the diagrams $keys that nothing refers to.
+COLLECT_UNUSED = """
 UNWIND $keys AS key
 MATCH (g:Diagram {key: key})
 WITH g, COLLECT { MATCH (g)-[:HAS]->(part) WHERE part.legs IS NOT NULL RETURN part } AS parts
@@ -50,7 +51,7 @@ def _delete_piece(store: Store, run_id: str) -> bool:
     def work(transaction: ManagedTransaction) -> bool:
         keys = transaction.run(_UNLINK, run=run_id, piece=_PIECE).value()
         if keys:
-            transaction.run(_COLLECT, keys=keys).consume()
+            transaction.run(COLLECT_UNUSED, keys=keys).consume()
         else:
             # A run that the user has linked to stays, empty and hidden.
             query = "MATCH (run:Zhx:Run {id: $run}) WHERE NOT EXISTS { (run)--() } DELETE run"

@@ -14,7 +14,7 @@ from neo4j import ManagedTransaction
 
 from ..calculus.errors import InputError, ZhxError, quoted
 from ..calculus.text import parse
-from .deletion import _COLLECT
+from .deletion import COLLECT_UNUSED
 from .store import Store, keyed, write_diagrams
 
 FORMAT = 1
@@ -234,7 +234,7 @@ def _delete_piece(hunt_id: str, transaction: ManagedTransaction) -> bool:
     if not transaction.run(marked + "RETURN 1", hunt=hunt_id).value():
         return False
     pieces = transaction.run(_UNLINK, hunt=hunt_id, piece=_PIECE).value()
-    transaction.run(_COLLECT, keys=list({key for keys in pieces for key in keys})).consume()
+    transaction.run(COLLECT_UNUSED, keys=list({key for keys in pieces for key in keys})).consume()
     if not pieces:
         transaction.run(marked + "DETACH DELETE hunt", hunt=hunt_id).consume()
     return bool(pieces)

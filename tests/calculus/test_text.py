@@ -22,7 +22,7 @@ def test_text_and_repr_round_trip():
 
 def test_the_examples_load():
     assert {"toffoli", "zero-controlled-x", "hopf", "h4"} <= set(examples())
-    assert all(parse(text).generators for text in examples().values())
+    assert all(parse(text).wires for text in examples().values())
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,17 @@
 """Exploring, beside the speed at which Neo4j stores diagrams: python benchmarks/exploring.py
 
-Times are wall-clock seconds on a warm server. With --growth, it also measures at ten times the
-size, and in a database of 1,000,000 diagrams, which takes half an hour and several gigabytes.
+Times are wall-clock seconds on a warm server, the median of three. With --growth, it also measures
+at ten times the size, and in a database of 1,000,000 diagrams, which takes half an hour and 10 GB.
 """
 
+import gc
 import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import psutil
@@ -25,6 +27,7 @@ from zhx.examples import examples
 from zhx.search.explore import explore
 
 COUNT = 20_000
+ROUNDS = 3
 RULES = "paper,lemmas"
 START = parse(examples()["toffoli"])
 
@@ -51,24 +54,39 @@ def store_ready_made(store: Store, made: list[list[Any]], power: int) -> float:
     return time.perf_counter() - start
 
 
-def explored(store: Store, engine: str) -> tuple[float, int, list[list[Any]]]:
-    """The time of one exploration in which every diagram is new, its checksum, and its rows."""
+def explored(store: Store, engine: str) -> tuple[float, int]:
+    """The time of one exploration in which every diagram is new, and its checksum."""
     seconds, run = timed(explore, store, START, RULES, max_diagrams=COUNT, engine=engine)
     if run.diagrams != COUNT:
         raise AssertionError(f"the run ended after {run.diagrams} diagrams")
-    made = [graph_row(keyed(parse(text))) for _, _, text in members(store, run.id)]
-    result = seconds, content(store, run.id), made
+    result = seconds, content(store, run.id)
     delete_run(store, run.id)
     return result
 
 
-def side_by_side(store: Store) -> Iterator[Row]:
-    _, _, diagrams = explored(store, "cypher")  # warms the server
-    cypher, one, _ = explored(store, "cypher")
-    memory, other, _ = explored(store, "memory")
-    if one != other:
-        raise AssertionError("the two engines made different runs")
-    ready = store_ready_made(store, diagrams, 1)
+def ready_made(store: Store) -> list[list[Any]]:
+    """The rows of the diagrams that an exploration finds. Finding them warms the server."""
+    run = explore(store, START, RULES, max_diagrams=COUNT)
+    made = [graph_row(keyed(parse(text))) for _, _, text in members(store, run.id)]
+    delete_run(store, run.id)
+    gc.freeze()  # or scanning these rows would count against both sides
+    return made
+
+
+def typical(store: Store) -> float:
+    return median(explored(store, "cypher")[0] for _ in range(ROUNDS))
+
+
+def side_by_side(store: Store, diagrams: list[list[Any]]) -> Iterator[Row]:
+    rounds = []
+    for power in range(1, 1 + ROUNDS):
+        cypher, one = explored(store, "cypher")
+        memory, other = explored(store, "memory")
+        if one != other:
+            raise AssertionError("the two engines made different runs")
+        rounds.append((cypher, memory, store_ready_made(store, diagrams, power)))
+        print("  Cypher {:.1f} s, memory {:.1f} s, ready-made {:.1f} s".format(*rounds[-1]))
+    cypher, memory, ready = map(median, zip(*rounds, strict=True))
     yield Row(
         f"explore {COUNT:,} by Cypher (one writer, ready-made)", cypher, ready, ready / cypher
     )
@@ -88,7 +106,7 @@ def command(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
-def growth(store: Store, home: Path) -> Iterator[Row]:
+def growth(store: Store, home: Path, diagrams: list[list[Any]]) -> Iterator[Row]:
     """Each ratio is the time per diagram at the small size over that at the large one."""
     (start := home / "start.zh").write_text(str(START))
     times: dict[str, list[float]] = {"explore": [], "export": [], "delete": []}
@@ -104,13 +122,16 @@ def growth(store: Store, home: Path) -> Iterator[Row]:
     for verb, (small, large) in times.items():
         yield Row(f"{verb} per diagram, {10 * COUNT:,} (at {COUNT:,})", large, small, small / large)
 
-    empty, _, diagrams = explored(store, "cypher")
-    for power in range(2, 1 + 1_000_000 // COUNT):
+    empty = typical(store)
+    for power in range(1 + ROUNDS, 1 + 1_000_000 // COUNT):
         store_ready_made(store, diagrams, power)
-    full, _, _ = explored(store, "cypher")
+    full = typical(store)
     stored = store.database.read("MATCH (g:Diagram) RETURN count(g)")[0][0]
     yield Row(
-        f"explore {COUNT:,} beside {stored:,} stored (beside {COUNT:,})", full, empty, empty / full
+        f"explore {COUNT:,} beside {stored:,} stored (beside {ROUNDS * COUNT:,})",
+        full,
+        empty,
+        empty / full,
     )
     files = (path for path in home.glob("neo4j/data/databases/**/*") if path.is_file())
     print(f"  disk per diagram: {sum(path.stat().st_size for path in files) / stored:,.0f} bytes")
@@ -118,9 +139,10 @@ def growth(store: Store, home: Path) -> Iterator[Row]:
 
 def rows(with_growth: bool = False) -> Iterator[Row]:
     with scratch_home() as home, Store() as store:
-        yield from side_by_side(store)
+        diagrams = ready_made(store)
+        yield from side_by_side(store, diagrams)
         if with_growth:
-            yield from growth(store, home)
+            yield from growth(store, home, diagrams)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,6 @@
 """What a diagram means: its matrix, exactly or in floating point."""
 
-import gc
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from math import comb, frexp, lcm, log10
 from typing import NamedTuple
@@ -11,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .algebra import exact_powers
+from .collector import without_collection
 from .diagram import Diagram
 from .errors import InputError, TooLarge, quoted
 from .fused import Fused, fuse
@@ -53,19 +51,7 @@ class Estimate(NamedTuple):
         return f"a tensor of {self.dim}^{self.width} entries ({about}){each}{time}"
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Pause the cycle collector: a plan has no cycles, and scanning a long one doubles its time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_without_collection()
+@without_collection()
 def matrix(diagram: Diagram | Fused) -> Matrix:
     """The exact matrix: rows are outputs, and the first wire is the most significant digit.
 
@@ -86,7 +72,7 @@ def matrix(diagram: Diagram | Fused) -> Matrix:
     return Matrix(net.dim, *shape, result.terms, array, net.sqrt, result.scale)
 
 
-@_without_collection()
+@without_collection()
 def float_matrix(diagram: Diagram | Fused) -> np.ndarray:
     """The matrix as complex floats."""
     net = _network(diagram)
@@ -109,7 +95,7 @@ def float_matrix(diagram: Diagram | Fused) -> np.ndarray:
     return array.reshape(net.dim ** len(net.outputs), -1)
 
 
-@_without_collection()
+@without_collection()
 def estimate(diagram: Diagram | Fused, exact: bool = True) -> Estimate:
     """The cost of `matrix`, or of `float_matrix`, found without evaluating."""
     net = _network(diagram)

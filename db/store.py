@@ -22,7 +22,10 @@ MATCH (schema:Zhx {id: 'schema'}) SET schema.lock = true REMOVE schema.lock
 RETURN schema.version, schema.labelling
 """
 
-_MISSING = "UNWIND $keys AS key WITH key WHERE NOT EXISTS { (:Diagram {key: key}) } RETURN key"
+# One row, since the driver gives way to any busy Python thread at each row that it reads.
+_MISSING = """
+UNWIND $keys AS key WITH key WHERE NOT EXISTS { (:Diagram {key: key}) } RETURN collect(key)
+"""
 
 CREATE_PARTS = """
 CALL (g, row) {
@@ -115,7 +118,7 @@ class Store:
 def write_diagrams(transaction: ManagedTransaction, items: Iterable[Keyed]) -> None:
     """Create those that are not there yet. Call it within `Store.change`."""
     by_key = {item.key: item for item in items}
-    missing = transaction.run(_MISSING, keys=list(by_key)).value()
+    missing = transaction.run(_MISSING, keys=list(by_key)).value()[0]
     if missing:
         rows = [graph_row(by_key[key]) for key in missing]
         transaction.run(CREATE, rows=rows).consume()

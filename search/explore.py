@@ -3,16 +3,17 @@
 import heapq
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from ..calculus.collector import without_collection
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
 from ..calculus.text import parse
 from ..db.records import IMPORTING
-from ..db.runs import Batch, Run, Step, create_run, extend_run, get_run, members, steps
+from ..db.runs import Batch, Run, Step, create_run, get_run, members, steps
 from ..db.store import Store
+from ..db.writer import Writer
 from ..rules.arithmetic import value
 from ..rules.library import select
 from ..rules.matcher import matches
@@ -46,10 +47,11 @@ STOPS = {
     "interrupted": "it was interrupted, or is still running",
 }
 
-# A batch aims at this many steps, which keeps its transaction well within the server's memory.
+# A batch aims at this many steps, and is stored in pieces of the size that Neo4j commits fastest.
 _BATCH_STEPS = 4000
 _BATCH_DIAGRAMS = 500
 _BATCH_SIZE = 200_000
+_PIECE_DIAGRAMS = 400
 
 Progress = Callable[[int, int], None]
 
@@ -145,8 +147,8 @@ def run_rules(run: Run) -> list[Schema]:
 class _Explorer:
     """The choice of each batch depends only on what is stored, so a resumed run is the same run.
 
-    A batch that `max_diagrams` cuts short is stored without being counted as expanded. It is
-    chosen again on resuming, since the diagrams that it found wait until it is complete.
+    A batch counts as expanded when its last piece is stored. One that was cut short is chosen
+    again on resuming, since the diagrams that it found wait until it is complete.
     """
 
     def __init__(self, store: Store, run: Run) -> None:
@@ -167,8 +169,6 @@ class _Explorer:
                 self._wait(member.key, member.order, text, None)
         self._release(len(self.depth) if held is None else held)
         self.stored = {step[:4] for step in steps(store, run.id, pending=True)}
-        self.unwritten: set[str] = set()
-        self.writing: Future[Run] | None = None
 
     def go(self, progress: Progress, cancelled: Callable[[], bool]) -> Run:
         timeout = self.settings.timeout
@@ -180,12 +180,12 @@ class _Explorer:
                 return "timeout"
             return "interrupted" if cancelled() else None
 
-        with ThreadPoolExecutor(1) as self.writer:
+        with Writer(self.store, self.run) as self.writer:
             stop = None
             while stop is None:
                 stop = (halt() or self._expand(halt)) if self.frontier else self._why_exhausted()
             self._write(Batch(), stop)
-            return self._written()
+            return self.writer.finish()
 
     def _wait(self, key: str, order: int, text: str, diagram: Diagram | None) -> None:
         depth, limit = self.depth[key], self.settings.max_depth
@@ -209,14 +209,14 @@ class _Explorer:
         entries = [heapq.heappop(self.frontier) for _ in range(min(count, len(self.frontier)))]
         return {key: Host(parse(text)) for _, _, key, text in entries}
 
+    @without_collection()
     def _expand(self, halt: Callable[[], str | None]) -> str | None:
         """Expand one batch. Returns why the run must stop, if it must."""
         hosts = self._next_hosts()
         if self.settings.engine == "memory":
             found = by_memory(hosts, self.plans, self.max_size)
         else:
-            if not self.unwritten.isdisjoint(hosts):
-                self._written()
+            self.writer.wait_for(hosts)
             found = by_cypher(self.store, hosts, self.plans, self.max_size)
         batch, rewrites, stop = Batch(), 0, None
         if self.state["waiting"] is None:
@@ -235,6 +235,9 @@ class _Explorer:
                 step = Step(source, target.key, rule, direction, match, wires, deepens, first)
                 if step[:4] not in self.stored:
                     batch.steps.append(step)
+                if len(batch.diagrams) >= _PIECE_DIAGRAMS:
+                    self._write(batch, "interrupted")
+                    batch = Batch()
             if stop := stop or halt():
                 break
         if stop is None:
@@ -247,21 +250,14 @@ class _Explorer:
         return stop
 
     def _write(self, batch: Batch, stop: str) -> None:
-        """Store a batch in the background, while the next one is matched."""
         batch.changes = {"stop": stop, "settings": self.run.settings, "state": dict(self.state)}
-        self.writing = self.writer.submit(extend_run, self.store, self._written(), batch)
-        self.unwritten = {item.key for item, _ in batch.diagrams}
-
-    def _written(self) -> Run:
-        if self.writing is not None:
-            self.run, self.writing, self.unwritten = self.writing.result(), None, set()
-        return self.run
+        self.writer.add(batch)
 
     def _why_exhausted(self) -> str:
         """A run is called saturated only if no limit hid a rewrite from it."""
         if self.too_deep:
             return "max-depth"
-        self._written()
+        self.writer.finish()
         overflowed = False
         for _, _, text in members(self.store, self.run.id):
             host = Host(parse(text))

@@ -18,7 +18,7 @@ from zhx.db.runs import Batch, Move, add_path, extend_run, get_run, list_runs, m
 from zhx.examples import examples
 from zhx.rules.soundness import Unsound
 from zhx.rules.syntax import parse_rules
-from zhx.search.explore import explore, resume
+from zhx.search.explore import explore, resume, start
 
 HOPF = parse(examples()["hopf"])
 RULES = "zs,id,ba1,x-id,x-id-2,push,hopf"
@@ -70,6 +70,25 @@ def test_a_run_that_was_stopped_and_resumed_is_the_same_run(store, hopf):
     assert content(store, run) == content(store, hopf)
 
 
+@pytest.mark.parametrize("fatal", [3, 17, 30])
+def test_no_piece_is_stored_after_one_that_failed(store, hopf, monkeypatch, fatal):
+    pieces, interval = iter(range(10**6)), sys.getswitchinterval()
+
+    def failing(*arguments):
+        if next(pieces) == fatal:
+            raise ZhxError("planted")
+        return extend_run(*arguments)
+
+    monkeypatch.setattr("zhx.search.explore._PIECE_DIAGRAMS", 7)
+    monkeypatch.setattr("zhx.db.writer.extend_run", failing)
+    run = start(store, HOPF, RULES, max_diagrams=300)
+    with pytest.raises(ZhxError, match="planted"):
+        resume(store, run.id)
+    assert get_run(store, run.id).revision == run.revision + fatal
+    assert content(store, resume(store, run.id)) == content(store, hopf)
+    assert sys.getswitchinterval() == interval
+
+
 def test_breadth_first_depths_are_distances(store):
     run = explore(store, HOPF, RULES, order="breadth", max_diagrams=300, engine="memory")
     depth = {member.key: member.depth for member, _, _ in members(store, run.id)}
@@ -86,10 +105,10 @@ def test_each_limit_is_named(store):
     assert resume(store, run.id, max_depth=9).stop == "saturated"
     run = explore(store, chain, "id", max_size=15)
     assert (run.stop, run.diagrams) == ("max-size", 6)
-    start = time.monotonic()
+    began = time.monotonic()
     run = explore(store, HOPF, RULES, max_diagrams=10**9, max_size=99, timeout=0.5)
     assert run.stop == "timeout"
-    assert time.monotonic() - start >= 0.5
+    assert time.monotonic() - began >= 0.5
 
 
 def test_a_rule_that_fails_only_at_a_large_arity_is_caught_when_it_is_used(store):

@@ -20,6 +20,7 @@ from neo4j.exceptions import (
     ConfigurationError,
     ConnectionAcquisitionTimeoutError,
     DriverError,
+    ForbiddenOnReadOnlyDatabase,
     Neo4jError,
     ServiceUnavailable,
     SessionExpired,
@@ -131,7 +132,7 @@ class Database:
         return self.transact(lambda transaction: _rows(transaction, query, parameters))
 
     def transact(self, work: Callable[[ManagedTransaction], T]) -> T:
-        """Run `work` in one write transaction, and again if that meets a deadlock."""
+        """Run `work` in one write transaction, and again after a deadlock or a new leader."""
         return self._retry(lambda session: session.execute_write(work))
 
     @contextmanager
@@ -218,10 +219,17 @@ class Database:
                 with self.session() as session:
                     return attempt(session)
             except DatabaseError as error:
-                if not error.code.endswith(_PASSING) or time.monotonic() > deadline:
+                if not self._may_pass(error) or time.monotonic() > deadline:
                     raise
             time.sleep(random.uniform(0, pause))
             pause = min(2 * pause, 2)
+
+    def _may_pass(self, error: DatabaseError) -> bool:
+        """With routing, another member can take over. A commit of unknown fate is never redone."""
+        cause, routed = error.__cause__, self.address.uri.startswith("neo4j")
+        if routed and isinstance(cause, DriverError | ForbiddenOnReadOnlyDatabase):
+            return cause.is_retryable()
+        return error.code.endswith(_PASSING)
 
     def _explain(self, error: DriverError | Neo4jError) -> DatabaseError:
         name = "the local Neo4j" if self.is_local else f"Neo4j at {self.address.uri}"

@@ -2,6 +2,7 @@ import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 from command_line import refusal, zhx_json
@@ -80,6 +81,23 @@ def test_a_deadlock_is_retried(database, probes):
         list(pool.map(cross, [0, 1]))
     assert len(attempts) > 2
     assert [row[0] for row in database.read("MATCH (n:Probe) RETURN n.count")] == [2, 2]
+
+
+def test_a_routed_transaction_is_redone_when_its_connection_drops(database, probes):
+    routed = replace(database.address, uri=database.address.uri.replace("bolt", "neo4j"))
+    attempts = []
+
+    def work(transaction):
+        attempts.append(1)
+        transaction.run("CREATE (:Probe)").consume()
+        if len(attempts) == 1:
+            transaction._connection.socket._socket.shutdown(socket.SHUT_RDWR)
+        transaction.run("RETURN 1").consume()
+
+    with connection.Database(routed) as other:
+        other.transact(work)
+    assert attempts == [1, 1]
+    assert database.read("MATCH (n:Probe) RETURN count(n)")[0][0] == 1
 
 
 def test_the_memory_cap_is_not_retried(database):

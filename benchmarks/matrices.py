@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -167,12 +168,12 @@ def growth(gates: int = 1000) -> Iterator[Row]:
     diagrams = {
         n: circuit_diagram(3, 3, random_circuit(3, n, list(GATES))) for n in (gates, 10 * gates)
     }
-    exact = {n: timed(partial(matrix, diagram)) for n, diagram in diagrams.items()}
-    floats = {n: timed(partial(float_matrix, diagram)) for n, diagram in diagrams.items()}
-    for n in diagrams:
-        agree(exact[n][1].to_numpy(), floats[n][1], f"{n} gates")
-    for kind, runs in ("exact", exact), ("float", floats):
-        short, long = (runs[n][0] / n for n in diagrams)
+    for n, diagram in diagrams.items():
+        agree(matrix(diagram).to_numpy(), float_matrix(diagram), f"{n} gates")
+    for kind, evaluate in ("exact", matrix), ("float", float_matrix):
+        # The two lengths take turns, since a machine's speed drifts by more than they differ.
+        turns = [[timed(partial(evaluate, diagrams[n]))[0] / n for n in diagrams] for _ in range(7)]
+        short, long = map(median, zip(*turns, strict=True))
         work = f"{kind} matrix per gate, 3 qutrits, {10 * gates} gates (zhx at {gates})"
         yield Row(work, long, short, short / long)
 

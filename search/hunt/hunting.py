@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from ...calculus.errors import InputError
@@ -54,7 +55,8 @@ def hunt(
             return findings
     jobs = jobs or (cores() if len(diagrams) > _FEW_DIAGRAMS else 1)
 
-    with workers(jobs, scheduler, cancelled) as run:
+    unmanned = partial(progress, "Waiting for a Dask worker", 0, 1)
+    with workers(jobs, scheduler, cancelled, unmanned) as run:
         classes = _classes(diagrams, run, progress)
         if cancelled():
             return findings

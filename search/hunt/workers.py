@@ -31,10 +31,13 @@ def cores() -> int:
 
 
 @contextmanager
-def workers(jobs: int, scheduler: str | None, cancelled: Cancelled) -> Iterator[Map]:
+def workers(
+    jobs: int, scheduler: str | None, cancelled: Cancelled, unmanned: Callable[[], None]
+) -> Iterator[Map]:
+    """`unmanned` is called again and again while a cluster has no worker."""
     with ExitStack() as stack:
         if scheduler is not None:
-            yield partial(_on_cluster, stack.enter_context(_client(scheduler)), cancelled)
+            yield partial(_on_cluster, stack.enter_context(_client(scheduler)), cancelled, unmanned)
         elif jobs > 1:
             results: queue.Queue[Any] = queue.Queue()
             pool = [stack.enter_context(_process(results)) for _ in range(jobs)]
@@ -168,8 +171,26 @@ def _client(scheduler: str) -> Iterator[Any]:
         yield client
 
 
+class _Call:
+    """A call that is made by unpickling it.
+
+    Dask's scheduler unpickles what is submitted. Sent as bytes, a task needs no zhx there, and
+    its tuples are not taken for parts of a graph.
+    """
+
+    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
+        self.call = function, (task,)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.call
+
+
 def _on_cluster(
-    client: Any, cancelled: Cancelled, function: Callable[[Any], Any], tasks: Iterable[Any]
+    client: Any,
+    cancelled: Cancelled,
+    unmanned: Callable[[], None],
+    function: Callable[[Any], Any],
+    tasks: Iterable[Any],
 ) -> Iterator[Any]:
     from concurrent.futures import CancelledError
 
@@ -179,17 +200,20 @@ def _on_cluster(
     finished: queue.Queue[Any] = queue.Queue()
     while not cancelled():
         for task in islice(tasks, _DASK_WINDOW - len(running)):
-            # Bound here, so that Dask does not take the task's tuples for parts of its graph.
-            future = client.submit(partial(function, task), pure=False)
+            future = client.submit(pickle.loads, pickle.dumps(_Call(function, task)), pure=False)
             future.add_done_callback(finished.put)
             running.add(future)
         if not running:
             return
         try:
+            if finished.empty() and not client.nthreads():
+                unmanned()
             future = finished.get(timeout=_POLL_SECONDS)
             result = future.result()
         except queue.Empty:
             continue
+        except ImportError as error:
+            raise ZhxError(f"a Dask worker lacks this release of zhx ({error})") from None
         except (KilledWorker, CancelledError, OSError) as error:
             raise ZhxError(f"the Dask cluster failed: {error}") from None
         running.remove(future)

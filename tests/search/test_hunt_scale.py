@@ -1,5 +1,6 @@
 """Hunts in the database, in worker processes and on a Dask cluster, with kills."""
 
+import json
 import subprocess
 import sys
 import time
@@ -42,8 +43,11 @@ def until(condition):
 
 
 @contextmanager
-def running(*arguments):
-    command = [sys.executable, "-m", *map(str, arguments)]
+def running(module, *arguments, with_zhx=True):
+    hidden = "import runpy, sys; sys.modules['zhx'] = None; "
+    hidden += f"runpy.run_module({module!r}, run_name='__main__')"
+    command = [sys.executable, *(("-m", module) if with_zhx else ("-c", hidden))]
+    command += map(str, arguments)
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             yield process
@@ -104,17 +108,42 @@ def test_a_dead_worker_is_reported():
         hunt(QUEST, jobs=2, progress=progress)
 
 
-def test_a_cluster_gives_the_same_files_though_a_worker_is_killed(alone, tmp_path):
-    from distributed import LocalCluster
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The address of a scheduler that has no zhx, and the command that starts a worker for it."""
+    folder = tmp_path_factory.mktemp("dask")
+    file = folder / "scheduler.json"
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    options = *local, "--port", 0, "--scheduler-file", file
+    with running("distributed.cli.dask_scheduler", *options, with_zhx=False):
+        until(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        options = *local, "--nthreads", 1, "--no-nanny", "--local-directory", folder
+        yield address, ("distributed.cli.dask_worker", address, *options)
 
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
-    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, **local) as cluster, ExitStack() as stack:
-        options = ["--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"]
-        options += ["--dashboard-address", "127.0.0.1:0", "--local-directory", tmp_path / "dask"]
-        command = "distributed.cli.dask_worker", cluster.scheduler_address, *options
+
+def test_a_hunt_waits_for_a_worker_and_reports_one_without_zhx(cluster):
+    address, command = cluster
+    with ExitStack() as stack:
+        started = []
+
+        def progress(stage, done, total):
+            if stage == "Waiting for a Dask worker" and not started:
+                started.append(stack.enter_context(running(*command, with_zhx=False)))
+
+        with pytest.raises(ZhxError, match="worker lacks this release of zhx"):
+            hunt(QUEST, scheduler=address, progress=progress)
+
+
+def test_a_cluster_gives_the_same_files_though_a_worker_is_killed(cluster, alone, tmp_path):
+    from distributed import Client
+
+    address, command = cluster
+    with ExitStack() as stack:
+        client = stack.enter_context(Client(address, set_as_default=False))
+        until(lambda: not client.nthreads())
         victim, _ = (stack.enter_context(running(*command)) for _ in range(2))
-        until(lambda: len(cluster.scheduler.workers) == 2)
+        until(lambda: len(client.nthreads()) == 2)
         killed_at = []
 
         def progress(stage, done, total):
@@ -123,7 +152,7 @@ def test_a_cluster_gives_the_same_files_though_a_worker_is_killed(alone, tmp_pat
                 killed_at.append(done)
 
         folder = tmp_path / "proofs"
-        found = hunt(QUEST, scheduler=cluster.scheduler_address, proofs=folder, progress=progress)
+        found = hunt(QUEST, scheduler=address, proofs=folder, progress=progress)
     assert killed_at[0] < 176
     assert outcome(found, folder) == alone
 

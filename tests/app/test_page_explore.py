@@ -29,6 +29,8 @@ def limit(page, most):
 
 
 def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix(visit, store):
+    # The page opens on this run, which looks like the one to come and stays until that is done.
+    explore(store, parse(examples()["hopf"]), ["hopf"], max_diagrams=5, engine="memory")
     page = visit()
     choose(page, "Example", "hopf")
     expect(page.get_by_label("Diagram (.zh)", exact=True)).to_have_value(examples()["hopf"])
@@ -39,6 +41,7 @@ def test_an_example_is_explored_and_a_clicked_diagram_is_drawn_beside_its_matrix
     page.keyboard.press("Escape")
     limit(page, 12)
     part(page, "explore").get_by_role("button").click()
+    expect(page.get_by_text(re.compile("^12 diagrams and"))).to_be_visible()
     apart = parse("in a; out b; Z(a) X(b) sqrt^-2", 3)
     expect(card(page, apart)).to_have_class(re.compile("selected"))
     expect(card(page, apart)).to_contain_text("smallest")
@@ -123,7 +126,7 @@ def test_text_constructions_and_files_show_a_preview_or_one_sentence(visit):
 
 
 def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
-    page = visit()
+    page = visit(f"?run={worked_example(store).id}")  # not one that another test interrupted
     limit(page, 5_000_000)
     page.get_by_label("Most growth in size").fill("40")
     page.get_by_text("memory", exact=True).click()

@@ -21,7 +21,7 @@ def test_it_listens_on_loopback_explores_the_example_once_and_ends(ending, datab
         listening = [tuple(one.laddr) for one in sockets if one.status == psutil.CONN_LISTEN]
         assert listening == [("127.0.0.1", urlsplit(address).port)]
         store = Store(database)
-        (example,) = (run for run in list_runs(store) if run.name == NAME)
+        (example,) = (run for run in list_runs(store, "explore") if run.name == NAME)
         assert [g.kind for g in store.diagram(example.smallest).generators] == ["H"]
         if sys.platform == "win32":
             process.terminate()

@@ -41,9 +41,23 @@ def chooser(label: str, parameter: str, titles: Mapping[str, str]) -> None:
         list(titles),
         format_func=titles.__getitem__,
         key=key,
-        on_change=lambda: go(**{parameter: st.session_state[key]}),
+        on_change=when_chosen(key, parameter, lambda value: go(**{parameter: value})),
         label_visibility="collapsed",
     )
+
+
+def when_chosen(key: str, parameter: str, show: Callable[[str], None]) -> Callable[[], None]:
+    """The `on_change` of a widget that mirrors a parameter.
+
+    A late poll for progress brings the widget's old value, which Streamlit takes for a change.
+    It brings the old address too, and so can be told from a choice.
+    """
+
+    def changed() -> None:
+        if (value := st.session_state[key]) != st.query_params.get(parameter):
+            show(value)
+
+    return changed
 
 
 def number(parameter: str, most: int, default: int) -> int:

@@ -23,7 +23,7 @@ from ...rules.soundness import check_rules
 from ...rules.syntax import Rule
 from ...search import by_hand
 from ...search.prove import Verdict, prove
-from . import canvas, jobs
+from . import address, canvas, jobs
 from .inputs import RECONSTRUCTED, own_rules_input, rules_input
 from .pictures import download, downloads, equation
 from .shared import counted, say, sentences, store
@@ -64,7 +64,7 @@ def _shipped_rule() -> Rule:
         list(rules),
         format_func=lambda name: f"{name} ({_sets(rules[name])})",
         key="rule",
-        on_change=lambda: _open(st.session_state["rule"]),
+        on_change=address.when_chosen("rule", "rule", _open),
     )
     st.code(rules[name].text, None, wrap_lines=True)
     say(RECONSTRUCTED)

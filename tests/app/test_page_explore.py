@@ -4,6 +4,8 @@ from xml.etree import ElementTree
 
 from browsing import MARKUP, choose, downloaded, parameter, part, saved
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from zhx.calculus.canonical import key
 from zhx.calculus.text import parse
@@ -146,6 +148,48 @@ def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
         page.get_by_label(label, exact=True).fill(value)
         page.keyboard.press("Enter")
         expect(typeset(page)).to_have_text("0" if label == "Column" else "1")
+
+
+def test_a_late_poll_for_progress_does_not_bring_the_old_run_back(visit, store):
+    polls, repeated = [], []
+
+    def carry(browser):
+        """As on a busy machine, one more poll arrives while the job's result is being drawn."""
+        server = browser.connect_to_server()
+
+        def up(message):
+            if BackMsg.FromString(message).rerun_script.is_auto_rerun:
+                polls.append(message)
+            server.send(message)
+
+        def down(message):
+            address = ForwardMsg.FromString(message).page_info_changed.query_string
+            if polls and not repeated and address and "job=" not in address:
+                repeated.append(polls[-1])
+                server.send(polls[-1])
+            browser.send(message)
+
+        browser.on_message(up)
+        server.on_message(down)
+
+    old = worked_example(store)
+    visit().route_web_socket(re.compile("stream"), carry)
+    page = visit(f"?run={old.id}")
+    limit(page, 5_000_000)
+    page.get_by_label("Most growth in size").fill("40")
+    page.get_by_text("memory", exact=True).click()
+    part(page, "explore").get_by_role("button").click()
+    progress = page.get_by_text(re.compile(r"toffoli: [\d,]{3,} of at most"))
+    expect(progress).not_to_have_text(progress.text_content())  # so there has been a poll
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text(re.compile("interrupted.* near the selection"))).to_be_visible()
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    page.wait_for_timeout(1000)  # the poll rightly changes nothing, so there is nothing to await
+    assert repeated
+    assert parameter(page, "job") is None
+    assert parameter(page, "run") != old.id
+    page.get_by_role("button", name="Start", exact=True).click()
+    expect(page.get_by_text(re.compile("Diagram #0: .* depth 0"))).to_be_visible()
 
 
 def test_a_stale_address_and_a_matrix_too_large_each_get_a_sentence(visit, store):

@@ -66,14 +66,16 @@ CALL (draft, parts) {
 def patch_query(plan: Plan) -> str:
     """The query that exploring runs. It takes $batch = {keys, max_size}, and gives the patches.
 
-    Planning costs far more than running, and the plan is the same whatever the statistics. So it
-    is never redone, and the keys come in a map: Neo4j plans anew for each length of a bare list.
+    Planning costs far more than running. So it is never redone, and the keys come in a map: Neo4j
+    plans anew for each length of a bare list. The hint keeps the statistics of one moment from
+    choosing a scan of all diagrams for good.
     """
     matching = Matching(plan)
     arities = ", ".join(matching.number(name) for name in plan.schema.arities)
     clauses = _patch(matching, f"g.size + {matching.number(plan.growth)} <= $batch.max_size")
     return (
-        f"CYPHER replan=skip\n{_SCOPE.replace('$keys', '$batch.keys')}\n{clauses}"
+        f"CYPHER replan=skip\n{_SCOPE.replace('$keys', '$batch.keys')}\n"
+        f"USING INDEX SEEK g:Diagram(key)\n{clauses}"
         f"RETURN g.key, [{arities}], removed, added, cuts, sqrt"
     )
 

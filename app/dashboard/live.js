@@ -2,11 +2,14 @@
 export default function () {
   let timer;
   const typed = ({ target }) => {
-    if (!target.matches('[class*="st-key-live"] textarea')) return;
+    if (!target?.matches('[class*="st-key-live"] textarea')) return;
     clearTimeout(timer);
     const keys = { key: "Enter", keyCode: 13, ctrlKey: true, bubbles: true };
     timer = setTimeout(() => target.dispatchEvent(new KeyboardEvent("keydown", keys)), 400);
   };
   document.addEventListener("input", typed);
+  // This loads later than the text areas, so the user may have typed already.
+  if (!window.zhxLive) typed({ target: document.activeElement });
+  window.zhxLive = true;
   return () => document.removeEventListener("input", typed);
 }

@@ -127,6 +127,20 @@ def test_text_constructions_and_files_show_a_preview_or_one_sentence(visit):
     expect(preview.locator(".P")).to_have_count(1)
 
 
+def test_text_that_is_typed_while_the_page_loads_is_previewed(visit):
+    visit().add_init_script("""
+        new MutationObserver((_, observer) => {
+          const editor = document.querySelector("textarea");
+          if (!editor?.value) return;
+          observer.disconnect();
+          editor.focus();
+          editor.select();
+          document.execCommand("insertText", false, "dim 2; P(a a)");
+        }).observe(document, { childList: true, subtree: true });
+    """)
+    expect(part(visit("normal-forms"), "origin-preview").locator(".P")).to_have_count(1)
+
+
 def test_long_work_survives_a_reload_and_can_be_cancelled(visit, store):
     page = visit(f"?run={worked_example(store).id}")  # not one that another test interrupted
     limit(page, 5_000_000)

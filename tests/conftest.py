@@ -18,6 +18,8 @@ def pytest_configure(config):
     config.stash[_HOME] = Path(tempfile.mkdtemp(prefix="zhx-")).resolve() / "données de test"
     os.environ["ZHX_HOME"] = str(config.stash[_HOME])
     os.environ["ZHX_NEO4J_IDLE_MINUTES"] = "5"  # in case the run is killed
+    # The tests' servers end before the optimising compiler has paid for itself.
+    os.environ["ZHX_NEO4J_JAVA_OPTIONS"] = "-XX:TieredStopAtLevel=1"
 
 
 def pytest_unconfigure(config):

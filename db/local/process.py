@@ -60,6 +60,7 @@ def spawn(home: Home, launch: Launch) -> None:
     command = [
         *java(),
         f"-Xmx{launch.heap_mb}m",
+        *os.environ.get("ZHX_NEO4J_JAVA_OPTIONS", "").split(),
         "-Duser.language=en",
         f"-Dzhx.launch={launch.token}",
         "org.neo4j.server.CommunityEntryPoint",

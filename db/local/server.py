@@ -148,5 +148,6 @@ def _comes_up(home: Home, launch: Launch, server: psutil.Process) -> bool:
 
 def _cause(log: str) -> str:
     causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", log, re.MULTILINE)
-    errors = re.findall(r"(?:ERROR|Error) (.+)", log)
+    options = re.findall(r"^(?:Unrecognized|Invalid|Improperly) .+", log, re.MULTILINE)
+    errors = options or re.findall(r"(?:ERROR|Error):? (.+)", log)
     return (causes[-1:] or errors or ["its process ended"])[0].strip()[:300]

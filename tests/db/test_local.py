@@ -98,6 +98,11 @@ def test_sizes_are_settable(monkeypatch):
     assert (launch.heap_mb, launch.page_cache_mb) == (1536, 100)
 
 
+def test_a_bad_option_for_java_is_named(home):
+    env = {"ZHX_NEO4J_JAVA_OPTIONS": "-Xss2m -XX:+Nonsense"}
+    assert "Unrecognized VM option 'Nonsense'" in refusal("db", "start", code=1, env=env)
+
+
 def test_a_home_that_is_a_file(home):
     home.root.write_text("")
     assert "cannot start the local Neo4j" in refusal("db", "start", code=1)

@@ -23,10 +23,10 @@ if TYPE_CHECKING:
     from .db.store.subgraph import from_subgraph, run_to_subgraph, to_subgraph
     from .loaders import from_cirq, load
     from .loaders.export import save
+    from .prover.proving import prove
     from .rules.kernel.checker import check
     from .search.explore import explore
     from .search.normalize import normalize
-    from .search.prove import prove
     from .search.stored.transfer import run_from_subgraph
 
 # Each is imported when it is first used, so that the command line starts quickly.
@@ -41,7 +41,7 @@ _HOMES = {
     "rules.kernel.checker": ["check"],
     "search.explore": ["explore"],
     "search.normalize": ["normalize"],
-    "search.prove": ["prove"],
+    "prover.proving": ["prove"],
     "search.stored.transfer": ["run_from_subgraph"],
 }
 

@@ -7,8 +7,8 @@ import click
 
 if TYPE_CHECKING:
     from ..calculus.diagram import Diagram
+    from ..prover.record.outline import Stage
     from ..rules.kernel.certificate import Certificate
-    from ..rules.proofs.outline import Stage
 
 _MOST_SHOWN = 80
 
@@ -49,7 +49,7 @@ def export(
     if proof:
         write(proof, certificate)
     if latex:
-        from ..search.prove import documents
+        from ..loaders import derivations as documents
 
         write_file(latex, documents.latex(certificate, stages()))
 
@@ -61,7 +61,7 @@ def on_one_line(diagram: "Diagram") -> str:
 
 
 def chain_text(stages: Sequence["Stage"]) -> str:
-    from ..search.prove.documents import reason
+    from ..loaders.derivations import reason
 
     lines = [f"  {on_one_line(stages[0].diagram)}"]
     lines += (f"= {on_one_line(stage.diagram)}    ({reason(stage)})" for stage in stages[1:])

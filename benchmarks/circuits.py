@@ -19,8 +19,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from zhx import Diagram, check, load, prove
+from zhx.calculus.builder import Builder
 from zhx.calculus.semantics.matrices import Matrix
-from zhx.constructions.builder import Builder
 from zhx.constructions.circuit import ARITY, Circuit, Gate, gate_diagram
 from zhx.constructions.gate_set import lowered
 from zhx.constructions.metaplectic import metaplectic

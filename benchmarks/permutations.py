@@ -9,10 +9,10 @@ import numpy as np
 
 from zhx import check
 from zhx.calculus.fused import Box, Fused, unfuse
-from zhx.rules.proofs.equations import as_read
-from zhx.rules.proofs.outline import Trail, outlined
-from zhx.rules.proofs.permutations import permute, rearrange
-from zhx.rules.proofs.polynomials import interpolated, table
+from zhx.prover.permutations.permutations import permute, rearrange
+from zhx.prover.record.equations import as_read
+from zhx.prover.record.outline import Trail, outlined
+from zhx.prover.sums.polynomials import interpolated, table
 
 
 def rule_uses(dim: int, inner: int, seed: int, at_once: bool) -> int:

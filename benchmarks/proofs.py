@@ -17,9 +17,9 @@ from pathlib import Path
 from matrices import Gate, Row, circuit_diagram, random_circuit, timed
 
 from zhx.calculus.semantics import matrix
+from zhx.prover.proving import prove
 from zhx.rules.kernel.certificate import dumps
 from zhx.rules.library import select
-from zhx.search.prove import prove
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from rewritten import random_pair

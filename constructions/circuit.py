@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram, check_dim
 from ..calculus.errors import InputError, quoted
-from .builder import Builder
 
 ARITY = {"H": 1, "X": 1, "Z": 1, "Q": 1, "CX": 2, "CZ": 2, "C0X": 2, "SWAP": 2}
 ARITY |= {"CCZ": 3, "Toffoli": 3}

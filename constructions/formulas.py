@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
 from ..calculus.numbers.labels import canonical_label
-from .builder import Builder
 from .dimensions import need_prime
 from .polynomials import (
     Arithmetic,

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
-from .builder import Builder
 
 
 def identity(dim: int, wires: int = 1) -> Diagram:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import prod
 from typing import NamedTuple
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError, TooLarge, quoted
-from .builder import Builder
 from .dimensions import need_prime
 
 MAX_EXPANSION = 1_000_000

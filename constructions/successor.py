@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError, TooLarge, quoted
 from ..calculus.limits import MAX_GENERATORS
 from ..calculus.numbers import Number
-from .builder import Builder
 from .dimensions import need_prime
 from .formulas import pseudobinary
 from .syntax import parse_expression

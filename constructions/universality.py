@@ -4,13 +4,13 @@ from collections import defaultdict
 from fractions import Fraction
 from itertools import product
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram, check_dim
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.numbers import Number
 from ..calculus.numbers.labels import label_of
 from ..calculus.semantics import matrix as matrix_of
 from ..calculus.semantics.matrices import Matrix
-from .builder import Builder
 from .dimensions import is_prime, need_prime, primes_of
 from .formulas import formula_of, indicator
 from .polynomials import Arithmetic

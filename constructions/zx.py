@@ -9,11 +9,11 @@ from fractions import Fraction
 from itertools import combinations
 from math import comb
 
+from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram, Generator
 from ..calculus.errors import InputError
 from ..calculus.numbers import Number
 from ..calculus.numbers.labels import label_of
-from .builder import Builder
 from .circuit import Circuit, Gate, apply_gate, merged
 from .dimensions import need_prime
 from .postselection import need_phase_free

@@ -9,10 +9,10 @@ from ..calculus.diagram import Diagram
 from ..calculus.errors import TooLarge
 from ..calculus.fused import fuse
 from ..calculus.numbers.labels import label_symbols, label_value
+from ..prover.sums.lemmas import Legs
+from ..prover.sums.reduction import dependent, reduce
+from ..prover.sums.sums import Polynomial, Sum
 from ..rules.language.arithmetic import is_prime
-from ..rules.proofs.lemmas import Legs
-from ..rules.proofs.reduction import dependent, reduce
-from ..rules.proofs.sums import Polynomial, Sum
 
 MAX_REDUCTION_WORK = 1_000_000
 

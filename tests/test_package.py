@@ -26,6 +26,7 @@ LAYERS = [
     "drawing",
     "examples",
     "loaders",
+    "prover",
     "rules",
     "search",
 ]

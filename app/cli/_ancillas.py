@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
+from ...calculus.builder import Builder
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
-from ...constructions.builder import Builder
 from ...constructions.circuit import Gate
 from ...loaders import load, load_circuit
 from .common import loading_options, notice, read_diagram

@@ -50,8 +50,8 @@ def theory_options(command: Callable[..., None]) -> Callable[..., None]:
 def read_theory(
     dim: int, rules: str, elements: int | None, models: tuple[str, ...], budget: int | None
 ) -> "Theory":
+    from ...prover.refutation.countermodels import read_models
     from ...search.hunt.quest import BUDGET, Theory
-    from ...search.prove.countermodels import read_models
 
     own = [model for file in models for model in read_models(file)]
     return Theory.of(dim, rules, elements, own, BUDGET if budget is None else budget)

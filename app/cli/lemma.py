@@ -14,7 +14,7 @@ def command(source: str, name: str, key: str | None, out: str, as_json: bool) ->
 
     SOURCE is a certificate, a run or a hunt. Give the file to --rules to use the lemma.
     """
-    from ...rules.proofs.saved_lemmas import as_lemma, save_lemma
+    from ...prover.record.saved_lemmas import as_lemma, save_lemma
 
     certificate = certificate_from(source, key)
     save_lemma(lemma := as_lemma(name, certificate), out)

@@ -17,7 +17,7 @@ from .common import (
 
 if TYPE_CHECKING:
     from ...calculus.diagram import Diagram
-    from ...search.prove import Verdict
+    from ...prover.verdict import Verdict
 
 
 @click.command(epilog="Example: zhx prove left.zh right.zh --rules basic --proof proof.json")
@@ -63,9 +63,9 @@ def command(
     """
     from ...calculus.errors import InputError
     from ...loaders import Chain
+    from ...prover.links import overall, prove_links
+    from ...prover.refutation.countermodels import read_models
     from ...rules.library import select
-    from ...search.prove.chains import overall, prove_links
-    from ...search.prove.countermodels import read_models
 
     if second is None:
         chain = read_sides(first, dim, exact=True)

@@ -15,7 +15,7 @@ def command(source: str, key: str | None, move: int | None, part: int, as_json: 
 
     SOURCE is a certificate, a run or a hunt. Without MOVE, the moves are listed.
     """
-    from ...rules.proofs.single_steps import SingleSteps
+    from ...prover.record.single_steps import SingleSteps
 
     proof = SingleSteps(certificate_from(source, key))
     if move is None:

@@ -10,14 +10,14 @@ from ...calculus.semantics.matrices import Matrix
 from ...db.store import Store
 from ...db.store.hunts import Equation
 from ...db.store.runs import Run, get_run
+from ...prover.record.outline import Stage
+from ...prover.record.saved_lemmas import as_lemma
+from ...prover.record.single_steps import SingleSteps
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import dumps, loads
 from ...rules.kernel.soundness import Checked, check_rules
 from ...rules.language.syntax import Rule
 from ...rules.matching.uses import Use
-from ...rules.proofs.outline import Stage
-from ...rules.proofs.saved_lemmas import as_lemma
-from ...rules.proofs.single_steps import SingleSteps
-from ...search.prove import Verdict
 from ...search.stored.derivations import derivation
 from ...search.stored.opened_moves import open_move
 from ...search.stored.verdicts import (

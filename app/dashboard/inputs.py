@@ -16,10 +16,10 @@ from ...calculus.text import parse
 from ...constructions.catalogue import CATALOGUE, Construction
 from ...examples import examples
 from ...loaders import DIRECTIONS, loads
+from ...prover.budget import DEFAULT_WORK
 from ...rules.language.shipped import SETS, shipped
 from ...rules.language.syntax import Rule, parse_rules
 from ...rules.library import named
-from ...search.budget import DEFAULT_WORK
 from . import lemmas
 from .pictures import picture
 from .shared import say, sentences

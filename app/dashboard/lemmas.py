@@ -7,9 +7,9 @@ import streamlit as st
 
 from ...calculus.files import read_text
 from ...db.local.home import zhx_home
+from ...prover.record.saved_lemmas import save_lemma
 from ...rules.kernel.certificate import Certificate, dumps
 from ...rules.language.syntax import Rule, parse_rules
-from ...rules.proofs.saved_lemmas import save_lemma
 from . import evidence, tasks
 from .pictures import download
 from .shared import say, sentences

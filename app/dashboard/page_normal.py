@@ -9,10 +9,10 @@ import streamlit as st
 from ...db.store import browse
 from ...db.store.deletion import delete_run
 from ...db.store.runs import Member, Run, list_runs
-from ...rules.proofs.outline import Stage
+from ...prover.normalizing import STAGES
+from ...prover.record.outline import Stage
 from ...search.example import example_attempts
 from ...search.normalize import STRATEGIES
-from ...search.normalize.stages import STAGES
 from ...search.stored.attempts import by_moves, normalize_into, stored_stages
 from ..plurals import counted
 from . import address, canvas, jobs, steps

@@ -14,6 +14,7 @@ from ...db.compiler.replacement import rewrite_query
 from ...db.store import browse
 from ...drawing.svg import svg
 from ...examples import examples
+from ...prover.proving import prove
 from ...rules.language.arithmetic import value
 from ...rules.language.elaboration import elaborate
 from ...rules.language.schema import Schema, describe, strands
@@ -21,7 +22,6 @@ from ...rules.language.shipped import SETS, shipped, shipped_set
 from ...rules.language.syntax import Rule
 from ...rules.matching.plan import Plan, plan
 from ...search.explore import matches as by_hand
-from ...search.prove import prove
 from ..plurals import counted
 from . import address, canvas, evidence, jobs, tasks
 from .inputs import RECONSTRUCTED, own_rules_input, rules_input

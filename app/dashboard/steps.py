@@ -13,7 +13,7 @@ from ...calculus.diagram import Diagram
 from ...drawing.places import carried, fresh, layout_at
 from ...drawing.svg import svg
 from ...drawing.uses import Sides, compared, sides_of
-from ...rules.proofs.outline import Stage
+from ...prover.record.outline import Stage
 from ..plurals import counted
 from . import address, canvas, evidence, tasks
 from .dag import rule_name

@@ -8,10 +8,11 @@ import streamlit as st
 from ...calculus.diagram import Diagram
 from ...calculus.models import RingModel
 from ...db.store.runs import Run
+from ...loaders import derivations as documents
+from ...prover.record.outline import Stage
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import dumps
 from ...rules.kernel.claim import FREE
-from ...rules.proofs.outline import Stage
-from ...search.prove import Verdict, documents
 from ...search.stored.verdicts import Refutation
 from ..plurals import counted
 from . import canvas, evidence, lemmas, tasks

@@ -7,12 +7,12 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from ...calculus.builder import Builder
 from ...calculus.diagram import Diagram
 from ...calculus.errors import TooLarge
 from ...calculus.limits import MAX_GENERATORS
 from ...calculus.numbers import Number
 from ...calculus.numbers.labels import label_of
-from ...constructions.builder import Builder
 from ...constructions.circuit import Gate, apply_gate
 from ..floats import Angle
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from ...db.compiler.fusion import QUERY, programs
 from ...db.compiler.replacement import patch_query
 from ...db.store import Store
+from ...prover.search.frontier import Occurrences
 from ...rules.language.arithmetic import value
 from ...rules.matching.hypergraph import Hypergraph, Occurrence
 from ...rules.matching.instances import Instance
 from ...rules.matching.matcher import matches, patch
 from ...rules.matching.patch import Host, Patch
 from ...rules.matching.plan import Plan
-from ..frontier import Occurrences
 
 
 class Found(NamedTuple):

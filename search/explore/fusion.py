@@ -17,10 +17,18 @@ from ...db.store.dag import shortest_path
 from ...db.store.graph import keyed
 from ...db.store.runs import Batch, Run, Step, places, steps
 from ...db.store.writer import Writer
+from ...prover.search.frontier import (
+    LEVEL_WIDTH,
+    Frontier,
+    Levels,
+    Successor,
+    Task,
+    successors,
+    towards,
+)
 from ...rules.matching.anatomy import Anatomy
 from ...rules.matching.hypergraph import Hypergraph
 from ...rules.matching.instances import weight
-from ..frontier import LEVEL_WIDTH, Frontier, Levels, Successor, Task, successors, towards
 from .engines import Job, occurrences_by_cypher, occurrences_in_memory
 from .settings import COSTS, DIRECTIONS, Progress, run_rules, run_settings
 

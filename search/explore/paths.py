@@ -6,11 +6,11 @@ from ...calculus.text import parse
 from ...db.store import Store
 from ...db.store.dag import shortest_path
 from ...db.store.runs import Run, get_run
+from ...prover.record.chains import certified
+from ...prover.record.outline import Stage
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
 from ...rules.matching.uses import Use, read_use
-from ...rules.proofs.chains import certified
-from ...rules.proofs.outline import Stage
 from .settings import run_rules
 
 

@@ -9,9 +9,9 @@ from ...db.store import Store
 from ...db.store.dag import find_members
 from ...db.store.graph import keyed
 from ...db.store.runs import Batch, Run, extend_run, get_run, matrix_digest
+from ...prover.proving import prove
+from ...prover.search.frontier import with_definitions
 from ...rules.kernel.certificate import Certificate
-from ..frontier import with_definitions
-from ..prove import prove
 from .settings import run_rules
 
 # The prover compares the matrices on any budget. This much lets it first reduce wide circuits.

@@ -16,15 +16,15 @@ from ...calculus.limits import MAX_FILE_BYTES
 from ...calculus.models import Model
 from ...calculus.semantics import matrix
 from ...db.store.hunts import Equation, MatrixClass
+from ...prover.budget import Budget, Exhausted, Meter
+from ...prover.permutations.summands import magnitude
+from ...prover.proving import derive
+from ...prover.refutation.countermodels import parts
+from ...prover.search.bidirectional import rank
+from ...prover.search.moves import REDUCE
+from ...prover.search.permuting import TIGHTEN
+from ...prover.sums.sums import Sum
 from ...rules.kernel.certificate import Certificate, dumps
-from ...rules.proofs.moves import REDUCE
-from ...rules.proofs.summands import magnitude
-from ...rules.proofs.sums import Exhausted, Sum
-from ..budget import Budget, Meter
-from ..prove.bidirectional import rank
-from ..prove.countermodels import parts
-from ..prove.permutation import TIGHTEN
-from ..prove.prover import derive
 from .quest import Theory, Tools, tools
 
 # A member is tried with up to twice this many earlier ones, with each of these parts of the budget.

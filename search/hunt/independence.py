@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ...calculus.diagram import Diagram
 from ...calculus.fused import fuse, unfuse
+from ...prover.proving import derive
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.replay import DEFINITIONS
 from ...rules.kernel.satisfaction import BUILT_IN
 from ...rules.language.schema import Schema, describe
-from ..prove.prover import derive
 from .quest import Theory, Tools, tools
 
 MOST_ARITY = 3

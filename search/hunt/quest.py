@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from ...calculus.errors import InputError, ZhxError
 from ...calculus.models import Model, model_from_json
 from ...calculus.models.rings import MAX_ELEMENTS
+from ...prover.refutation.catalogue import default_elements
+from ...prover.refutation.countermodels import Models, undecided
+from ...prover.search.moves import Moves
 from ...rules.language.shipped import is_shipped, shipped
 from ...rules.language.syntax import Rule, parse_rules
 from ...rules.library import select
-from ...rules.proofs.moves import Moves
-from ..prove.catalogue import default_elements
-from ..prove.countermodels import Models, undecided
 from .census import check_bounds
 
 BUDGET = 100_000

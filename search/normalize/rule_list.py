@@ -5,17 +5,16 @@ from dataclasses import replace
 
 from ...calculus.diagram import Diagram
 from ...db.store import Store, keyed, runs
+from ...prover.budget import Exhausted, Meter
+from ...prover.circuits.trails import trail_of
+from ...prover.forms.attempt import Attempt, concluded
+from ...prover.record.outline import Stage
+from ...prover.record.rewrites import as_lemmas, find_match
 from ...rules.language.schema import Schema
 from ...rules.matching.patch import Host
 from ...rules.matching.plan import plan
-from ...rules.proofs.outline import Stage
-from ...rules.proofs.rewrites import as_lemmas, find_match
-from ...rules.proofs.sums import Exhausted
-from ..budget import Meter
 from ..explore.engines import by_cypher, by_memory
 from ..explore.successors import successors
-from ..prove.trails import trail_of
-from .attempt import Attempt, concluded
 
 MOST_STEPS = 1000
 # The diagram may grow to this much more than twice its size.

@@ -6,15 +6,14 @@ from ...calculus.canonical import canonical
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import unfuse
+from ...prover.budget import DEFAULT_WORK, Budget, Cancelled, Exhausted, Meter, Progress
+from ...prover.circuits.trails import trail_of
+from ...prover.forms.attempt import Attempt, concluded
+from ...prover.normalizing import Course
+from ...prover.search.moves import POLYNOMIAL_RULES, Moves
 from ...rules.language.syntax import Rule
 from ...rules.library import select
-from ...rules.proofs.moves import POLYNOMIAL_RULES, Moves
-from ...rules.proofs.sums import Exhausted
-from ..budget import DEFAULT_WORK, Budget, Cancelled, Meter, Progress
-from ..prove.trails import trail_of
-from .attempt import Attempt, concluded
 from .rule_list import by_rules
-from .stages import Course
 
 STRATEGIES = {
     "fuse": "unfold X and P, and fuse all Z-spiders",

@@ -19,17 +19,17 @@ from ...db.store.runs import (
     members,
     steps,
 )
+from ...prover.budget import DEFAULT_WORK, Budget, Cancelled, Meter, Progress
+from ...prover.record.equations import listed
+from ...prover.record.outline import Stage, stages
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
 from ...rules.language.schema import Schema
 from ...rules.language.syntax import Rule, parse_rules
 from ...rules.library import carried_proof, packed, select, unpacked
-from ...rules.proofs.equations import listed
-from ...rules.proofs.outline import Stage, stages
-from ..budget import DEFAULT_WORK, Budget, Cancelled, Meter, Progress
 from ..normalize import Attempt, normalize
 from ..normalize.rule_list import by_rules
-from ..prove import Verdict
 
 KINDS = ("normalize", "prove")
 # A run keeps this `stop` until all of it is stored.

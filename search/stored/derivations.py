@@ -7,18 +7,19 @@ from ...db.store import Store
 from ...db.store.dag import path_to
 from ...db.store.hunts import get_equation
 from ...db.store.runs import get_run
+from ...prover.circuits.trails import trail_of
+from ...prover.proving import prove
+from ...prover.record.outline import Stage, outlined
+from ...prover.record.rewrites import as_lemmas, find_match
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate, loads
 from ...rules.kernel.checker import check
 from ...rules.language.shipped import shipped, shipped_set
 from ...rules.library import select
 from ...rules.matching.patch import Host
 from ...rules.matching.plan import plan
-from ...rules.proofs.outline import Stage, outlined
-from ...rules.proofs.rewrites import as_lemmas, find_match
 from ..explore.exploration import run_rules
 from ..explore.paths import path_derivation
-from ..prove import Verdict, prove
-from ..prove.trails import trail_of
 from .attempts import by_moves, stored_certificate, stored_stages
 
 

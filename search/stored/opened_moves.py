@@ -6,8 +6,8 @@ from ...calculus.errors import InputError
 from ...calculus.fused import unfuse
 from ...db.store import Store
 from ...db.store.runs import Batch, Run, extend_run, get_run
+from ...prover.record.single_steps import SingleSteps
 from ...rules.kernel.certificate import dumps
-from ...rules.proofs.single_steps import SingleSteps
 from ..explore import start
 from ..explore.rewrites import add_steps
 

@@ -11,11 +11,12 @@ from ...calculus.text import parse
 from ...db.store import Store
 from ...db.store.hunts import Equation
 from ...db.store.runs import Run
+from ...prover.proving import prove
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate, loads
 from ...rules.kernel.checker import check
 from ...rules.kernel.countermodel import Difference, difference
 from ...rules.language.syntax import Rule
-from ..prove import Verdict, prove
 from .attempts import store_verdict, stored_certificate
 
 

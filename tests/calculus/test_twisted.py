@@ -8,11 +8,11 @@ from zhx.calculus.errors import InputError, TooLarge
 from zhx.calculus.fused import Box, Fused, fuse
 from zhx.calculus.models import RingModel, TwistedModel, character_sums, model_from_json
 from zhx.calculus.text import parse
+from zhx.prover.refutation.catalogue import catalogue, integers, twisted
 from zhx.rules.kernel.checker import check
 from zhx.rules.library import select
 from zhx.search.hunt.independence import status_of
 from zhx.search.hunt.quest import Theory
-from zhx.search.prove.catalogue import catalogue, integers, twisted
 
 
 def test_counting_agrees_with_contraction(monkeypatch):

@@ -10,12 +10,12 @@ from sampling import random_diagram
 from statements import mapping
 
 import zhx.constructions
+from zhx.calculus.composition import adjoint, compose, schur, tensor, transpose
 from zhx.calculus.errors import InputError
 from zhx.calculus.semantics import matrix
 from zhx.calculus.text import parse
 from zhx.constructions import gadgets
 from zhx.constructions.catalogue import CATALOGUE
-from zhx.constructions.composition import adjoint, compose, schur, tensor, transpose
 
 
 @pytest.mark.parametrize("d", [2, 3, 4, 5, 7])

@@ -4,11 +4,11 @@ from math import comb
 import pytest
 from statements import cyclotomic_integer, tabulated
 
+from zhx.calculus.composition import compose
 from zhx.calculus.errors import InputError, TooLarge
 from zhx.calculus.numbers.labels import label_value
 from zhx.calculus.semantics import matrix
 from zhx.calculus.text import parse
-from zhx.constructions.composition import compose
 from zhx.constructions.formulas import pseudobinary
 from zhx.constructions.successor import label_state, multiplexer, pascal_step, successor
 from zhx.constructions.syntax import parse_expression

@@ -8,12 +8,12 @@ from zhx.calculus.canonical import canonical, canonical_fused
 from zhx.calculus.fused import fuse
 from zhx.calculus.text import parse
 from zhx.db.compiler.fusion import QUERY, fusion_query
+from zhx.prover.search.frontier import successors
 from zhx.rules.library import select
 from zhx.rules.matching.hypergraph import Hypergraph
 from zhx.rules.matching.instances import instances
 from zhx.rules.matching.plan import plan
 from zhx.search.explore.engines import Job, occurrences_by_cypher, occurrences_in_memory
-from zhx.search.frontier import successors
 
 
 def job(key, diagram, schemas, near=None):

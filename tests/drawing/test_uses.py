@@ -2,7 +2,7 @@ from zhx.calculus.canonical import canonical_fused
 from zhx.calculus.fused import fuse
 from zhx.calculus.text import parse
 from zhx.drawing.uses import sides_of
-from zhx.rules.proofs.single_steps import SingleSteps
+from zhx.prover.record.single_steps import SingleSteps
 from zhx.search.normalize import normalize
 
 

@@ -11,14 +11,14 @@ from sampling import random_diagram
 from zhx import InputError, matrix, parse
 from zhx.calculus.errors import TooLarge
 from zhx.calculus.fused import Box, Fused, fuse
+from zhx.prover.proving import derive
+from zhx.prover.record.equations import Named
+from zhx.prover.search.moves import Moves
 from zhx.rules.kernel.certificate import dumps, heading, loads, read
 from zhx.rules.kernel.checker import check
 from zhx.rules.kernel.entries import entry_of
 from zhx.rules.kernel.step import Invalid, Side, State
 from zhx.rules.library import select
-from zhx.rules.proofs.equations import Named
-from zhx.rules.proofs.moves import Moves
-from zhx.search.prove.prover import derive
 
 HOPF = "in a; out b; Z(a p q) X(p r) X(r q b)", "in a; out b; Z(a) X(b) sqrt^-2"
 TWICE = "rule twice: X(a s) X(s b) = Z(a b)\n"
@@ -58,7 +58,7 @@ def test_the_checker_loads_no_search_and_no_database(hopf):
     )
     run = subprocess.run([sys.executable, "-c", code], input=json.dumps(hopf), text=True, stdout=-1)
     loaded = run.stdout.split()
-    untrusted = ("zhx.search", "zhx.db", "zhx.rules.proofs", "zhx.rules.matching", "neo4j")
+    untrusted = ("zhx.search", "zhx.db", "zhx.prover", "zhx.rules.matching", "neo4j")
     assert "zhx.rules.kernel.replay" in loaded
     assert not [name for name in loaded if name.startswith(untrusted)]
     assert "igraph" not in loaded

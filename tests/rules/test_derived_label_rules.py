@@ -3,12 +3,12 @@
 import pytest
 
 from zhx import prove
+from zhx.prover.counting.expressions import Calculation
+from zhx.prover.record.equations import Chain, as_read, assemble, joined
+from zhx.prover.sums.lemmas import cancel
+from zhx.prover.tables.wiring import ZERO, Wiring, nonzero, routed
 from zhx.rules.kernel.checker import check
 from zhx.rules.library import select
-from zhx.rules.proofs.equations import Chain, as_read, assemble, joined
-from zhx.rules.proofs.expressions import Calculation
-from zhx.rules.proofs.lemmas import cancel
-from zhx.rules.proofs.wiring import ZERO, Wiring, nonzero, routed
 
 PHASE_FREE = {"hs", "ba1", "ba2", "cy", "fr"}
 

@@ -11,6 +11,7 @@ from zhx.calculus.semantics import matrix
 from zhx.calculus.spiders import fused_diagram
 from zhx.calculus.text import parse
 from zhx.examples import examples
+from zhx.prover.search.frontier import successors
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
 from zhx.rules.matching.hypergraph import Hypergraph
@@ -18,7 +19,6 @@ from zhx.rules.matching.instances import instances
 from zhx.rules.matching.matcher import rewrites
 from zhx.rules.matching.plan import plan
 from zhx.rules.matching.uses import read_use
-from zhx.search.frontier import successors
 
 
 def form(diagram):

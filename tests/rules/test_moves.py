@@ -8,13 +8,13 @@ from sampling import random_diagram
 from zhx import InputError, matrix, parse
 from zhx.calculus.canonical import canonical_fused
 from zhx.calculus.fused import Box, Fused, fuse, unfuse
+from zhx.prover.permutations import cases
+from zhx.prover.record.rewrites import as_lemmas
+from zhx.prover.search.moves import REDUCE, Move, Moves
+from zhx.prover.sums.sums import Sum
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.rules.proofs import cases
-from zhx.rules.proofs.moves import REDUCE, Move, Moves
-from zhx.rules.proofs.rewrites import as_lemmas
-from zhx.rules.proofs.sums import Sum
 
 DIMENSIONS = (2, 3, 4, 5, 7)
 BASIC = {"hs", "ba1", "ba2", "cy"}

@@ -5,11 +5,11 @@ from command_line import refusal, zhx_json
 from sampling import random_diagram
 
 from zhx import InputError, check, normalize, parse, prove
+from zhx.prover.record.saved_lemmas import as_lemma
 from zhx.rules import standalone
 from zhx.rules.kernel.certificate import dumps, write
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.rules.proofs.saved_lemmas import as_lemma
 
 # The boundary is not in the order in which the generators name it.
 HOPF = "in a; out b; X(r q b) X(p r) Z(a p q)", "in a; out b; Z(a) X(b) sqrt^-2"

@@ -13,6 +13,7 @@ from command_line import zhx
 
 from zhx import InputError, check, parse, prove
 from zhx.calculus.models import CountingModel, TallyModel
+from zhx.prover.refutation.catalogue import catalogue
 from zhx.rules import standalone
 from zhx.rules.kernel.certificate import heading, side_json
 from zhx.rules.kernel.countermodel import certify
@@ -21,7 +22,6 @@ from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.shipped import shipped
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import named
-from zhx.search.prove.catalogue import catalogue
 
 TESTS = Path(__file__).parents[1]
 CUBE = "in a; out b; Z(a p q r) H(p q r b)", "in a; out b; H(a b)"

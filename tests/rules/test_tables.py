@@ -10,17 +10,17 @@ from zhx import matrix, parse
 from zhx.calculus.fused import fuse, unfuse
 from zhx.calculus.numbers.labels import canonical_label, label_of
 from zhx.constructions.universality import matrix_diagram
-from zhx.rules.kernel.checker import check
-from zhx.rules.proofs.equations import as_read, assemble, linked
-from zhx.rules.proofs.outline import Trail, outlined
-from zhx.rules.proofs.sums import Exhausted
-from zhx.rules.proofs.tables import (
+from zhx.prover.budget import Exhausted
+from zhx.prover.record.equations import as_read, assemble, linked
+from zhx.prover.record.outline import Trail, outlined
+from zhx.prover.tables.tables import (
     entries_of,
     join_by_tables,
     labelled_lemma,
     table_form,
     tabulate,
 )
+from zhx.rules.kernel.checker import check
 
 
 def labelled(rng, dim, boundary):

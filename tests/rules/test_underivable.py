@@ -10,6 +10,7 @@ from zhx.calculus.errors import InputError
 from zhx.calculus.fused import fuse
 from zhx.calculus.models import CountingModel, RingModel, TallyModel
 from zhx.calculus.text import parse
+from zhx.prover.refutation.catalogue import catalogue, integers
 from zhx.rules.kernel.certificate import dumps, loads
 from zhx.rules.kernel.checker import check
 from zhx.rules.kernel.countermodel import certify, difference
@@ -17,7 +18,6 @@ from zhx.rules.kernel.satisfaction import ARGUED, BUILT_IN, rule_holds, rules_ho
 from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.search.prove.catalogue import catalogue, integers
 
 EVERY = "definitions,paper,lemmas"
 

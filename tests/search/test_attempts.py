@@ -4,10 +4,10 @@ from zhx import InputError, explore, matrix, parse
 from zhx.calculus.canonical import key
 from zhx.db.store.deletion import delete_run
 from zhx.db.store.runs import get_run, list_runs, members
+from zhx.prover.proving import prove
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.search.normalize import STRATEGIES, normalize
-from zhx.search.prove import prove
 from zhx.search.stored.attempts import (
     faults,
     normalize_into,

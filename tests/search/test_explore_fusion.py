@@ -14,15 +14,15 @@ from zhx.calculus.text import parse
 from zhx.db.store.deletion import delete_run
 from zhx.db.store.runs import extend_run, get_run, places, steps
 from zhx.examples import examples
+from zhx.prover.record.chains import certified
+from zhx.prover.search.short_derivations import short_derivation
 from zhx.rules.kernel.soundness import Unsound
 from zhx.rules.language.shipped import shipped_set
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.rules.proofs.chains import certified
 from zhx.search.explore import explore, reach, resume, start
 from zhx.search.explore.paths import path_derivation
 from zhx.search.explore.rewrites import add_rewrite, add_steps, rewrites
-from zhx.search.short_derivations import short_derivation
 from zhx.search.stored.integrity import run_faults
 from zhx.search.stored.transfer import export_run, import_run
 

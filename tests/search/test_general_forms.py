@@ -14,15 +14,15 @@ from zhx import matrix, normalize, parse
 from zhx.calculus.fused import fuse, unfuse
 from zhx.calculus.numbers import Number
 from zhx.constructions.universality import matrix_diagram
+from zhx.prover.counting.counting import join_by_counting
+from zhx.prover.counting.expressions import side
+from zhx.prover.counting.numerals import numeral
+from zhx.prover.forms.matrix_forms import name_of_form, parity
+from zhx.prover.record.equations import as_read
+from zhx.prover.record.outline import Trail, outlined
 from zhx.rules import standalone
 from zhx.rules.kernel.certificate import dumps
 from zhx.rules.kernel.checker import check
-from zhx.rules.proofs.counting import join_by_counting
-from zhx.rules.proofs.equations import as_read
-from zhx.rules.proofs.expressions import side
-from zhx.rules.proofs.matrix_forms import name_of_form, parity
-from zhx.rules.proofs.numerals import numeral
-from zhx.rules.proofs.outline import Trail, outlined
 from zhx.search.hunt.census import census
 
 LABELS = "paper,labels"

@@ -12,11 +12,14 @@ from zhx.calculus.fused import Box, Fused, fuse
 from zhx.calculus.models import RingModel
 from zhx.calculus.semantics import matrix
 from zhx.calculus.text import parse
+from zhx.prover.proving import prove
+from zhx.prover.refutation.catalogue import catalogue
+from zhx.prover.refutation.countermodels import Models
+from zhx.prover.sums import polynomials
 from zhx.rules.kernel.certificate import loads, read
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.rules.proofs import polynomials
 from zhx.search.hunt import adoption
 from zhx.search.hunt.census import census
 from zhx.search.hunt.classes import decide, settle
@@ -24,9 +27,6 @@ from zhx.search.hunt.findings import evidence
 from zhx.search.hunt.hunting import hunt
 from zhx.search.hunt.independence import independence, status_of
 from zhx.search.hunt.quest import Quest, Theory, tools
-from zhx.search.prove import prove
-from zhx.search.prove.catalogue import catalogue
-from zhx.search.prove.countermodels import Models
 
 ONE_ELEMENT = "the ring with one element, s = -1"
 

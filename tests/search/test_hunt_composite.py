@@ -9,21 +9,21 @@ from zhx.calculus.errors import InputError
 from zhx.calculus.fused import Box, Fused, fuse
 from zhx.calculus.models import RingModel
 from zhx.calculus.text import parse
+from zhx.prover.permutations.summands import equalise
+from zhx.prover.record.single_steps import SingleSteps
+from zhx.prover.refutation.catalogue import catalogue
+from zhx.prover.sums import polynomials
 from zhx.rules import standalone
 from zhx.rules.kernel.certificate import dumps, loads, read
 from zhx.rules.kernel.checker import check
 from zhx.rules.kernel.satisfaction import rule_holds
 from zhx.rules.library import select
-from zhx.rules.proofs import polynomials
-from zhx.rules.proofs.single_steps import SingleSteps
-from zhx.rules.proofs.summands import equalise
 from zhx.search.hunt import adoption
 from zhx.search.hunt.census import read_labels
 from zhx.search.hunt.classes import decide
 from zhx.search.hunt.hunting import hunt
 from zhx.search.hunt.independence import status_of
 from zhx.search.hunt.quest import Quest, Theory, tools
-from zhx.search.prove.catalogue import catalogue
 
 
 def decided(dim, lhs, rhs, rules="paper"):

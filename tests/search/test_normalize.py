@@ -8,13 +8,13 @@ from sampling import random_diagram
 
 from zhx import InputError, matrix, parse
 from zhx.calculus.canonical import canonical_fused, key
+from zhx.calculus.composition import transpose
 from zhx.calculus.fused import Box, Fused, fuse, unfuse
 from zhx.constructions.circuit import Circuit, Gate
-from zhx.constructions.composition import transpose
+from zhx.prover.forms.matrix_forms import parity
+from zhx.prover.forms.normal_forms import form_of, obstacles
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
-from zhx.rules.proofs.matrix_forms import parity
-from zhx.rules.proofs.normal_forms import form_of, obstacles
 from zhx.search.hunt.census import census
 from zhx.search.normalize import STRATEGIES, normalize
 

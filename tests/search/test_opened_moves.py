@@ -8,8 +8,8 @@ from zhx import check, matrix, normalize, parse, prove
 from zhx.calculus.canonical import canonical_fused
 from zhx.calculus.fused import fuse
 from zhx.db.store.runs import get_run
-from zhx.rules.proofs import single_steps
-from zhx.rules.proofs.single_steps import SingleSteps
+from zhx.prover.record import single_steps
+from zhx.prover.record.single_steps import SingleSteps
 from zhx.search.stored.attempts import normalize_into
 from zhx.search.stored.integrity import run_faults
 from zhx.search.stored.opened_moves import open_move

@@ -6,17 +6,16 @@ from rewritten import random_pair
 
 from zhx import InputError, load, matrix, parse
 from zhx.calculus.canonical import key
+from zhx.calculus.composition import compose
 from zhx.constructions.circuit import ARITY, Circuit, Gate, gate_diagram
-from zhx.constructions.composition import compose
 from zhx.loaders import Chain
+from zhx.prover.links import overall, prove_links
+from zhx.prover.proving import derive, prove
+from zhx.prover.search.moves import Moves
 from zhx.rules.kernel.certificate import dumps, loads
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.rules.proofs.moves import Moves
-from zhx.search.prove import prove
-from zhx.search.prove.chains import overall, prove_links
-from zhx.search.prove.prover import derive
 from zhx.search.stored.derivations import derive_lemma
 
 BASIC = {"hs", "ba1", "ba2", "cy"}
@@ -68,7 +67,7 @@ def test_the_toffoli_gate_has_order_d(dim):
 
 
 def test_a_circuit_and_its_inverse_cancel_with_no_matrix(monkeypatch):
-    monkeypatch.setattr("zhx.search.prove.comparison.matrix", None)
+    monkeypatch.setattr("zhx.prover.refutation.comparison.matrix", None)
     forth = circuit(1, 3, 8, 200)
     both = compose(forth.diagram(), forth.adjoint().diagram())
     verdict = prove(both, Circuit.of(3, 8, []).diagram())

@@ -21,13 +21,13 @@ from path_sums import (
 )
 
 from zhx import load, matrix, parse, prove
+from zhx.calculus.composition import adjoint, compose
 from zhx.calculus.fused import fuse, unfuse
 from zhx.constructions.circuit import Circuit, Gate, gate_diagram
-from zhx.constructions.composition import adjoint, compose
 from zhx.constructions.gate_set import lowered
+from zhx.prover.circuits.path_sums import reduce_circuit
+from zhx.prover.circuits.phases import PhaseSum
 from zhx.rules import standalone
-from zhx.rules.proofs.path_sums import reduce_circuit
-from zhx.rules.proofs.phases import PhaseSum
 
 
 def confirmed(verdict, expected):

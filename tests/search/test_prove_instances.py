@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from zhx import parse
+from zhx.prover.proving import prove
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.search.prove import prove
 
 FERMAT = "rule mine if n % (d-1) = 1: Z(x c[1..n]) mul(c[1..n] -> y) = wire(x y)"
 TWO = """rule mine if n % (d-1) = 1 and m % (d-1) = 1:

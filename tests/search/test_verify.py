@@ -12,9 +12,9 @@ from zhx.db.store import Store
 from zhx.db.store.deletion import delete_run
 from zhx.db.store.labelling import labelling
 from zhx.db.store.runs import get_run, members
+from zhx.prover.proving import prove
 from zhx.rules.language.syntax import parse_rules
 from zhx.search.explore import explore, resume
-from zhx.search.prove import prove
 from zhx.search.stored.attempts import normalize_into, store_verdict
 from zhx.search.stored.integrity import verify
 from zhx.search.stored.transfer import export_run, import_run

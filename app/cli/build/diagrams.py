@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from ....calculus import composition
 from ....calculus.files import write_file
-from ....constructions import composition
 from ..common import dim_option, read_diagram, report
 from .results import announce, check_option, checked, deliver, output_options, reading
 

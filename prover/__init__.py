@@ -1,0 +1,1 @@
+"""The prover. Nothing here is trusted: the kernel checks all that it produces."""

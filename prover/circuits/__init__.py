@@ -1,0 +1,1 @@
+"""The reduction of circuits: phases, Gauss sums, changes of basis and miters."""

@@ -1,0 +1,125 @@
+"""The reduction of circuits: the order of eliminations, Gauss sums, and changes of basis."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from ..sums.lemmas import Legs
+from ..sums.reduction import Observer, Offer, growth, reduce, solvable, unobserved
+from ..sums.sums import Polynomial, Sum, without
+from .bases import change_basis
+from .gauss import complete_square, normalise_gauss_sums, slope
+from .phases import PhaseSum, release
+
+# Putting in a product raises the degree, so it waits for every move that does not.
+_NONLINEAR = 1e9
+# Up to this many products, the terms that an elimination cancels are counted and not estimated.
+_COUNTED = 400
+# This many changes of basis in a row may fail to remove a variable.
+_PATIENCE = 30
+
+
+def reduce_circuit(total: Sum, observe: Observer = unobserved) -> None:
+    """Reduce by all the moves that keep the degree, and then by the others too."""
+    for linear in (True, False):
+        tried: set[Hashable] = set()
+        fewest, patience = len(total.at), _PATIENCE
+        while patience:
+            reduce(total, observe, _linear_offer if linear else _offer)
+            patience = _PATIENCE if len(total.at) < fewest else patience - 1
+            fewest = min(fewest, len(total.at))
+            if not (patience and change_basis(total, tried, linear)):
+                break
+            observe("change")
+    if normalise_gauss_sums(total):
+        observe("gauss")
+
+
+def reduce_state(total: Sum, observe: Observer = unobserved) -> None:
+    """`reduce_circuit` for a circuit whose inputs are constants."""
+    propagate(total, observe)
+    reduce_circuit(total, observe)
+
+
+def propagate(total: Sum, observe: Observer = unobserved) -> None:
+    """Carry constants through the gates. That runs a classical circuit in linear time."""
+    reduce(total, observe, _constant_offer)
+
+
+def _constant_offer(total: Sum, y: int) -> Offer | None:
+    """Solve a constraint that gives one variable as a constant, or as a constant plus another."""
+    if len(total.at[y]) > 3 or (y,) not in total.at[y] or not (cofactor := total.cofactor(y)):
+        return None
+    inner = [z for z in solvable(total, cofactor) if z not in total.pinned]
+    if not inner or max(map(len, cofactor)) > 1:
+        return None
+    z = min(inner, key=lambda z: (len(total.movable(z)), len(total.at[z]), -z))
+    return Offer(len(cofactor) - 1 / (z + 2), "eliminate", partial(total.eliminate, y, z))
+
+
+def _linear_offer(total: Sum, y: int) -> Offer | None:
+    offer = _offer(total, y)
+    return offer if offer and offer.cost < _NONLINEAR / 2 else None
+
+
+def _offer(total: Sum, y: int) -> Offer | None:
+    if not (cofactor := total.cofactor(y)):
+        return None if y in total.pinned else _gauss(total, y)
+    total.spend(len(cofactor) // 8)
+    if offer := release(total, y):
+        return offer
+    linear = max(map(len, cofactor)) <= 1
+    choices = [
+        (_cost(total, y, z, cofactor, linear), -z)
+        for z in solvable(total, cofactor)
+        if z not in total.pinned
+    ]
+    if not choices:
+        return None
+    cost, z = min(choices)
+    return Offer(cost, "eliminate", partial(total.eliminate, y, -z))
+
+
+def _cost(total: Sum, y: int, z: int, cofactor: Polynomial, linear: bool) -> float:
+    width, terms, boxes = len(cofactor) - 1, total.at[z], len(total.movable(z))
+    if len(terms) == 1 and not boxes:
+        return -_NONLINEAR
+    cost = boxes * (width * (width + 1) - 1)
+    if len(terms) > 2 and (linear or len(terms) * width > _COUNTED):
+        cost += growth(total, z, width)
+    else:
+        gained, lost = _counted(total, y, z, cofactor)
+        cost += gained - lost - width - len(terms)
+        if lost and gained <= 1 and not boxes:
+            return cost - 100
+    return cost if linear or width < 2 else cost + _NONLINEAR
+
+
+def _counted(total: Sum, y: int, z: int, cofactor: Polynomial) -> tuple[int, int]:
+    """How many monomials come, and how many that lack z go, when z is eliminated."""
+    dim, change = total.dim, dict[Legs, int]()
+    factor = -pow(cofactor[z,], -1, dim)
+    for legs in total.at[z]:
+        if y not in legs:
+            rest, copies = without(legs, z), factor * total.terms[legs]
+            for added, times in cofactor.items():
+                if added != (z,):
+                    new = tuple(sorted({*rest, *added} if dim == 2 else rest + added))
+                    change[new] = (change.get(new, 0) + copies * times) % dim
+    gained = sum(1 for legs, copies in change.items() if copies and legs not in total.terms)
+    lost = sum(1 for legs, copies in change.items() if copies + total.terms.get(legs, 0) == dim)
+    return gained, lost
+
+
+def _gauss(total: Sum, y: int) -> Offer | None:
+    if (by := slope(total, y)) is None:
+        return None
+    cost = len(by) * (len(by) - 1) + 1 + _NONLINEAR * (max(map(len, by), default=0) > 1)
+    return Offer(cost, "gauss", partial(complete_square, total, y))
+
+
+def is_stabiliser(total: Sum) -> bool:
+    """Whether the polynomial is quadratic, and no label on a wire is other than i at d = 2."""
+    phases = total.phases if isinstance(total, PhaseSum) else dict(total.labelled.keys())
+    return all(len(legs) <= 2 for legs in total.terms) and all(
+        not legs or (total.dim, len(legs), label) == (2, 1, "i") for legs, label in phases.items()
+    )

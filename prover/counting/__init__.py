@@ -1,0 +1,1 @@
+"""Working out a phase-free diagram entry by entry."""

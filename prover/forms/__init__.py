@@ -1,0 +1,1 @@
+"""The normal forms, and the result of an attempt at one."""

@@ -1,0 +1,1 @@
+"""Case splits, and permutations of the summands of a sum."""

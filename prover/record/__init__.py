@@ -1,0 +1,1 @@
+"""Writing proofs down: equations, steps, outlines and certificates."""

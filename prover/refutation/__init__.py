@@ -1,0 +1,1 @@
+"""Showing that an equation is false, or that the rules cannot derive it."""

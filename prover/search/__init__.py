@@ -1,0 +1,1 @@
+"""Searching among diagrams, by single rules or by large moves."""

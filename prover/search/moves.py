@@ -1,0 +1,308 @@
+"""The moves that a set of rules allows on small fused diagrams: cheap to try, and expandable."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import combinations
+from math import gcd
+from typing import Any, NamedTuple
+
+from ...calculus.canonical import canonical_fused
+from ...calculus.diagram import Diagram
+from ...calculus.fused import Fused, unfuse
+from ...rules.kernel.certificate import Certificate
+from ...rules.kernel.checker import check
+from ...rules.kernel.replay import DEFINITIONS
+from ...rules.language.arithmetic import is_prime
+from ...rules.language.elaboration import elaborate
+from ...rules.language.schema import Schema
+from ...rules.language.shipped import is_shipped, shipped, shipped_set
+from ..budget import Exhausted
+from ..permutations import cases
+from ..permutations.null_polynomials import FunctionSum
+from ..record.equations import Chain, Equation, Named, Proof, as_read, assemble, joined
+from ..sums import lemmas as derived
+from ..sums.lemmas import Legs
+from ..sums.polynomials import variables_of
+from ..sums.reduction import reduce
+from ..sums.sums import Sum, without
+from .embeddings import Target
+from .implied_rules import without_rule
+from .patterns import Pattern, applications, instances, reduced_instances
+
+Spend = Callable[[int], None]
+# What the polynomial moves are derived from, besides what the fused form has built in.
+POLYNOMIAL_RULES = ("hs", "ba1", "ba2", "cy")
+# A move that takes more work than this, plus this for each box, is passed over.
+_MOST_WORK, _WORK_PER_BOX = 2000, 100
+# Coefficients are tried up to this size, and their negatives.
+_MOST_FACTOR = 3
+
+
+class Move(NamedTuple):
+    """A move on the variables of one diagram. `name` is of a polynomial move, or of a rule."""
+
+    name: str
+    action: Callable[..., Any] | None = None
+    arguments: tuple[Any, ...] = ()
+    reduces: bool = True
+
+
+REDUCE = Move("reduce")
+
+
+def _free(work: int) -> None:
+    pass
+
+
+class Moves:
+    """What these rules allow, as from `library.select`.
+
+    With all of `basic` the moves are on the polynomial, and each ends with a reduction. With `o` or
+    `fr`, null polynomials go as well, and constraints allow case splits. Other rules are matched as
+    they stand, in both directions.
+
+    >>> from zhx import parse
+    >>> from zhx.calculus.fused import fuse
+    >>> from zhx.rules.library import select
+    >>> moves, start = Moves(select("basic", 3)), fuse(parse("H(a) X(a)", 3))
+    >>> moves.certify(start, [REDUCE], moves.result(start, REDUCE), [])["verdict"]
+    'proved'
+    """
+
+    def __init__(self, schemas: Sequence[Schema]) -> None:
+        self.schemas, self.dim = list(schemas), schemas[0].dim
+        self.rules = frozenset(schema.rule for schema in schemas)
+        lacking = {name for name in POLYNOMIAL_RULES if shipped()[name] not in self.rules}
+        given = shipped()["fr"] in self.rules
+        self.polynomial = lacking <= ({"cy"} if given and self.dim == 2 else set())
+        splits = self.polynomial and shipped()["o"] in self.rules
+        given = given and self.polynomial
+        self.frobenius = given or (splits and is_prime(self.dim))
+        # Whether only the values of a polynomial matter.
+        self.functions = given or splits
+
+    def sum(
+        self,
+        start: Fused | Named,
+        record: bool = False,
+        spend: Spend = _free,
+        chain: Chain | None = None,
+    ) -> Sum:
+        """The diagram as a sum, which keeps its polynomial as low as these rules allow."""
+        if self.functions and not self.frobenius:
+            return FunctionSum(start, record, spend, chain)
+        return Sum(start, self.frobenius, record, spend, chain)
+
+    def confine(self, *chains: Chain) -> None:
+        """Make these steps cite only rules of the set, by deriving those that it implies."""
+        implied = ["fr"] * self.frobenius + ["cy"] * self.polynomial
+        for chain in chains:
+            for name in (name for name in implied if shipped()[name] not in self.rules):
+                chain.steps[:] = without_rule(name, chain.steps)
+            if not Proof(chain.steps, (), {}).rules <= self.rules:
+                raise ValueError("the proof uses a rule outside the chosen set")
+
+    @cached_property
+    def literal(self) -> list[Pattern]:
+        """Each rule of the set as it stands, and the definitions."""
+        definitions = [s for name in DEFINITIONS if (s := elaborate(shipped()[name], self.dim))]
+        return [
+            p for schema in dict.fromkeys(self.schemas + definitions) for p in instances(schema)
+        ]
+
+    @cached_property
+    def patterns(self) -> list[Pattern]:
+        """The equations that are matched, since no polynomial move stands for them."""
+        if not self.polynomial:
+            dim = self.dim
+            lemmas = [
+                derived.h4(dim),
+                derived.hopf(dim),
+                derived.dimension(dim),
+                derived.merge(dim),
+            ]
+            lemmas += (derived.cancel(dim, degree) for degree in (0, 2, 3))
+            lemmas += (derived.shift(dim, (1,) * count, 1) for count in (1, 2, 3))
+            usable = [equation for equation in lemmas if equation.rules <= self.rules]
+            return self.literal + [Pattern(e, back) for e in usable for back in (False, True)]
+        beyond = [] if self.functions else shipped_set("paper")[len(shipped_set("basic")) :]
+        beyond += shipped_set("scalars")
+        extra = [s for s in self.schemas if s.rule in beyond or not is_shipped(s.rule)]
+        return [p for s in extra for p in instances(s) + reduced_instances(s, self.frobenius)]
+
+    def successors(self, fused: Fused, spend: Spend = _free) -> Iterator[tuple[Move, Fused]]:
+        """Each other diagram that one move reaches, once, in canonical form."""
+        return self.results(fused, self.available(fused, spend), spend)
+
+    def results(
+        self, fused: Fused, moves: Iterable[Move], spend: Spend = _free
+    ) -> Iterator[tuple[Move, Fused]]:
+        """The same for these moves. One whose work is out of all proportion is passed over."""
+        seen = {canonical_fused(fused)}
+        for move in moves:
+            with suppress(_PassedOver):
+                result = self.result(fused, move, _capped(spend, fused))
+                if result not in seen:
+                    seen.add(result)
+                    yield move, result
+
+    def available(self, fused: Fused, spend: Spend = _free) -> Iterator[Move]:
+        """The moves to try. On a diagram that is not reduced, the polynomial ones are `REDUCE`."""
+        if not self.polynomial:
+            yield from self.matches(fused, self.patterns, spend)
+            return
+        total = self.sum(fused, spend=spend)
+        if sum(total.terms.values()) + total.labelled.total() < len(fused.boxes) or (
+            self.result(fused, REDUCE, spend) != canonical_fused(fused)
+        ):
+            yield REDUCE
+            for move in self.matches(fused, self.patterns, spend):
+                yield from (move._replace(reduces=True), move)
+            return
+        yield from changes(total)
+        if self.frobenius:
+            yield from _case_splits(total)
+        yield from (m._replace(reduces=True) for m in self.matches(fused, self.patterns, spend))
+
+    def matches(self, fused: Fused, patterns: Iterable[Pattern], spend: Spend) -> Iterator[Move]:
+        """The applications of these patterns, with no reduction after them."""
+        target = Target(fused)
+        for pattern in patterns:
+            for steps in applications(pattern, target, self.polynomial, spend):
+                yield Move(pattern.equation.name, None, tuple(steps), reduces=False)
+
+    def result(self, fused: Fused, move: Move, spend: Spend = _free) -> Fused:
+        """Where a move leads, in canonical form."""
+        spend(20 + 2 * len(fused.boxes))
+        return canonical_fused(self._made(fused, move, False, spend)[1].fused)
+
+    def expand(self, fused: Fused, move: Move) -> Equation:
+        """The move as a lemma, from this diagram to its `result`."""
+        chain, end = self._made(fused, move, True, _free)
+        return chain.equation(move.name, end, canonical_fused(end.fused))
+
+    def path(self, start: Fused, moves: Iterable[Move]) -> list[Equation]:
+        """A lemma for each move. The first acts on `start`, and each other on the last result."""
+        equations = []
+        for move in moves:
+            equations.append(self.expand(start, move))
+            start = equations[-1].rhs
+        return equations
+
+    def certify(
+        self, lhs: Fused, left: Iterable[Move], rhs: Fused, right: Iterable[Move]
+    ) -> Certificate:
+        """The checked certificate that lhs = rhs, from a path of each to one diagram."""
+        return self.certificate(
+            unfuse(lhs), unfuse(rhs), self.path(lhs, left), self.path(rhs, right)
+        )
+
+    def certificate(
+        self, lhs: Diagram, rhs: Diagram, left: Iterable[Equation], right: Iterable[Equation] = ()
+    ) -> Certificate:
+        """The same, from lemmas between whole diagrams, which may be used in either direction."""
+        first, second = Chain(as_read(lhs)), Chain(as_read(rhs))
+        ends = [c.follow(Named.plain(c.start), way) for c, way in ((first, left), (second, right))]
+        self.confine(first, second)
+        check(certificate := assemble(lhs, rhs, joined(first, second, ends)))
+        return certificate
+
+    def _made(self, fused: Fused, move: Move, record: bool, spend: Spend) -> tuple[Chain, Named]:
+        chain, now = Chain(fused), Named.plain(fused)
+        if move.action is None and move.arguments:
+            chain.steps += move.arguments
+            now = chain.end()
+            chain.unused = 1 + max([fused.variables, *now.names])
+        if not move.reduces:
+            return chain, now
+        total = self.sum(now, record, spend, chain)
+        if move.action:
+            move.action(total, *move.arguments)
+        reduce(total)
+        return chain, total.named()
+
+
+class _PassedOver(Exhausted):
+    pass
+
+
+def _capped(spend: Spend, fused: Fused) -> Spend:
+    left = _MOST_WORK + _WORK_PER_BOX * len(fused.boxes)
+
+    def capped(work: int) -> None:
+        nonlocal left
+        if (left := left - work) < 0:
+            raise _PassedOver
+        spend(work)
+
+    return capped
+
+
+def _factors(dim: int) -> list[int]:
+    return [c for c in range(1, dim) if min(c, dim - c) <= _MOST_FACTOR]
+
+
+def shrinking(total: Sum) -> Iterator[Move]:
+    """The moves that are likely to make a reduced sum smaller."""
+    yield from changes(total, cancelling=True)
+    if total.frobenius:
+        yield from (move for move in _case_splits(total) if move.name in ("isolate", "sort"))
+
+
+def changes(total: Sum, cancelling: bool = False) -> Iterator[Move]:
+    """Changes of an inner variable: those that cancel a monomial, then the other simple ones."""
+    inner, dim = sorted(total.at.keys() - total.pinned.keys()), total.dim
+    for y in inner:
+        added = dict.fromkeys(_cancelling(total, y))
+        if not cancelling:
+            others = [(), *((v,) for v in sorted(total.at) if v != y)]
+            added |= dict.fromkeys((legs, c) for legs in others for c in _factors(dim))
+        for legs, factor in added:
+            yield Move("change", Sum.change, (y, 1, {legs: factor}))
+        for factor in _factors(dim)[1:]:
+            if total.is_unit(factor):
+                yield Move("scale", Sum.change, (y, factor, {}))
+
+
+def _cancelling(total: Sum, y: int) -> Iterator[tuple[Legs, int]]:
+    """Each c*B such that y + c*B, put into one monomial of y, cancels another monomial."""
+    dim = total.dim
+    for legs in sorted(total.at[y]):
+        rest, slope = without(legs, y), legs.count(y) * total.terms[legs]
+        if not total.is_unit(slope):
+            continue
+        needed = Counter(rest)
+        for other in sorted(total.at[rest[0]] if rest else total.terms):
+            total.spend(1)
+            if len(other) >= len(rest) and needed <= Counter(other):
+                quotient = tuple((Counter(other) - needed).elements())
+                if y not in quotient:
+                    yield quotient, -total.terms[other] * pow(slope, -1, dim) % dim
+
+
+def _case_splits(total: Sum) -> Iterator[Move]:
+    inner, dim = sorted(total.at.keys() - total.pinned.keys()), total.dim
+    linear = [y for y in inner if total.cofactor(y)]
+    for y in linear:
+        yield Move("restrict", cases.restrict, (y,))
+        if dim > 2:
+            yield Move("combine", cases.combine, (y,))
+        variables = variables_of(total.constraint(y))
+        for z in variables:
+            others = [v for v in variables if v != z]
+            if (value := cases.determined(total, y, z, others)) is not None:
+                yield Move("isolate", cases.isolate, (y, z, value))
+    for y in inner:
+        yield Move("sort", cases.sort, (y,))
+    for y, z in combinations(linear, 2):
+        if total.at[y].isdisjoint(total.at[z]):
+            yield Move("combine", cases.combine, (y, z))
+    for y in inner if dim > 2 else ():
+        for x in sorted({v for legs in total.at[y] for v in legs} - {y}):
+            for power, at_zero in dict.fromkeys([(1, 1), (dim - 2, 1), (0, dim - 1), (0, 2)]):
+                yield Move("rescale", cases.rescale, (y, x, power, at_zero))
+        for power in _factors(dim - 1)[1:]:
+            if gcd(power, dim - 1) == 1:
+                yield Move("exponentiate", cases.exponentiate, (y, power))

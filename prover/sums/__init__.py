@@ -1,0 +1,1 @@
+"""A diagram as a sum over paths, and its reduction."""

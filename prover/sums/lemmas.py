@@ -1,0 +1,191 @@
+"""The lemmas behind the polynomial moves, each derived from `basic` (and `frobenius` from `fr`).
+
+In the statements, [x y] is an H-box on the variables x and y, capitals are monomials, and the
+variables after "sum" are inner. Powers of sqrt d are left out there; `_side` has them.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+from ...calculus.fused import Box, Fused
+from ...rules.language.elaboration import elaborate
+from ...rules.language.shipped import shipped
+from ..record.equations import Chain, Equation, axiom, lemma
+
+Legs = tuple[int, ...]
+_cached = lru_cache(maxsize=8192)
+
+
+@_cached
+def _rule(name: str, dim: int, *arities: int) -> Equation:
+    schema = elaborate(shipped()[name], dim)
+    if schema is None:
+        raise ValueError(f"rule {name} does not hold at d = {dim}")
+    return axiom(schema, tuple(zip(schema.arities, arities, strict=True)))
+
+
+def _side(dim: int, ports: Sequence[int], boxes: Sequence[Legs] = (), weight: int = 0) -> Chain:
+    """A chain from (sqrt d)^weight times the sum of w^(these monomials)."""
+    variables = 1 + max((v for legs in (ports, *boxes) for v in legs), default=-1)
+    made = tuple(Box(tuple(sorted(legs))) for legs in boxes)
+    return Chain(Fused(dim, variables, (), tuple(ports), made, weight + len(boxes)))
+
+
+def _monomials(degrees: Sequence[int]) -> list[Legs]:
+    ends = accumulate(degrees)
+    return [tuple(range(end - degree, end)) for degree, end in zip(degrees, ends, strict=True)]
+
+
+def _name(chain: Chain, product: Legs, cofactors: Sequence[Legs]) -> Legs:
+    """Turn each box [A B] into [p B], where p = A is the last variable of a new `mul`."""
+    dim = chain.start.dim
+    held = {
+        k: chain.undo(_rule("hs", dim, len(legs), 0, len(product)), legs + product)
+        for k, legs in enumerate(cofactors)
+        if len(legs) != 1
+    }
+    singles = tuple(held.get(k, legs)[-1] for k, legs in enumerate(cofactors))
+    mul = chain.undo(_rule("ba2", dim, len(product), len(cofactors)), product + singles)
+    for k, inner in held.items():
+        chain.apply(_rule("hs", dim, len(cofactors[k]), 0, 1), (*cofactors[k], mul[-1]), inner)
+    return mul
+
+
+def _unname(chain: Chain, product: Legs, mul: Legs, variables: Legs = ()) -> None:
+    """Turn each box [p v] into [A v], and remove the `mul` that makes p = A."""
+    rule = _rule("ba2", chain.start.dim, len(product), len(variables))
+    chain.apply(rule, product + variables, mul)
+
+
+@_cached
+def h4(dim: int) -> Equation:
+    """sum p q r: [a p][p q][q r][r b]  =  a and b are one variable"""
+    a, b, p, q, r = range(5)
+    left = _side(dim, (a, b), [(a, p), (p, q), (q, r), (r, b)])
+    (t,) = left.undo(_rule("ba1", dim, 1, 2), (q, a, b), (p, r))
+    left.apply(_rule("ba1", dim, 1, 0), (a,), (q, t))
+    return lemma("h4", left, _side(dim, (a, a), weight=4))
+
+
+@_cached
+def hopf(dim: int) -> Equation:
+    """sum z y: [z x][z y][t y][t x]  =  1, for y is -x"""
+    x, t, z, y = range(4)
+    left = _side(dim, (x, t), [(z, x), (z, y), (t, y), (t, x)])
+    (u,) = left.fresh()
+    p, q, r = left.undo(h4(dim), (t, u), moved=[(u, x), (u, y)])
+    v, s = left.undo(_rule("ba1", dim, 1, 0), (z,))
+    (both,) = left.undo(_rule("ba1", dim, 2, 2), (x, y, s, r), (z, u))
+    left.apply(_rule("ba1", dim, 2, 0), (x, r), (y, both))
+    left.apply(h4(dim), (t, v), (p, q, r))
+    return lemma("hopf", left, _side(dim, (x, t), weight=2))
+
+
+@_cached
+def dimension(dim: int) -> Equation:
+    """sum t: 1  =  d"""
+    t, left = 0, Chain(Fused(dim, 1))
+    x, v = left.undo(_rule("sqrt-def", dim))
+    z, y = left.undo(hopf(dim), (x, t))
+    left.apply(h4(dim), (x, x), (z, y, t))
+    left.apply(_rule("sqrt-def", dim), (), (x, v))
+    return lemma("dim", left, _side(dim, (), weight=2))
+
+
+@_cached
+def cancel(dim: int, degree: int) -> Equation:
+    """[A], d times  =  1"""
+    if degree == 1:
+        return _rule("cy", dim)
+    product = tuple(range(degree))
+    left = _side(dim, product, [product] * dim)
+    mul = _name(left, product, [()] * dim)
+    left.apply(_rule("cy", dim), mul[-1:])
+    _unname(left, product, mul)
+    return lemma("cancel", left, _side(dim, product))
+
+
+@_cached
+def merge(dim: int) -> Equation:
+    """sum y: [y z], and [y x] d-1 times  =  z and x are one variable"""
+    z, x, y = range(3)
+    left = _side(dim, (z, x), [(y, z), *[(y, x)] * (dim - 1)])
+    p, q = left.undo(hopf(dim), (x, y))
+    left.apply(cancel(dim, 2), (x, y))
+    left.apply(h4(dim), (x, z), (p, q, y))
+    return lemma("merge", left, _side(dim, (z, z), weight=2))
+
+
+@_cached
+def discard(dim: int, degrees: tuple[int, ...]) -> Equation:
+    """sum y z: [y z][y A1]..[y An]  =  1"""
+    monomials, y = _monomials(degrees), sum(degrees)
+    left = _side(dim, range(y), [(y, y + 1), *((*legs, y) for legs in monomials)])
+    muls = {k: _name(left, legs, [(y,)]) for k, legs in enumerate(monomials) if len(legs) != 1}
+    singles = [muls.get(k, legs)[-1] for k, legs in enumerate(monomials)]
+    left.apply(_rule("ba1", dim, len(degrees), 0), singles, (y + 1, y))
+    for k, mul in muls.items():
+        _unname(left, monomials[k], mul)
+    return lemma("discard", left, _side(dim, range(y), weight=2))
+
+
+@_cached
+def shift(dim: int, degrees: tuple[int, ...], degree: int) -> Equation:
+    """sum y: [y A1]..[y An]  =  sum y: [y A1]..[y An] [B A1]..[B An], for y may become y + B"""
+    *monomials, added = _monomials((*degrees, degree))
+    y = sum(degrees) + degree
+    boxes = [(*legs, y) for legs in monomials]
+    left = _side(dim, range(y), boxes)
+    right = _side(dim, range(y), boxes + [legs + added for legs in monomials])
+    if {*degrees, degree} == {1}:
+        _shift_variables(right, tuple(range(y - 1)), y - 1, y)
+        return lemma("shift", left, right)
+    muls = {
+        k: _name(right, legs, [(y,), added]) for k, legs in enumerate(monomials) if len(legs) != 1
+    }
+    singles = tuple(muls.get(k, legs)[-1] for k, legs in enumerate(monomials))
+    named = added if degree == 1 else _name(right, added, [(a,) for a in singles])
+    (y,) = right.undo(shift(dim, (1,) * len(degrees), 1), (*singles, named[-1]), (y,))
+    if degree != 1:
+        _unname(right, added, named)
+    for k, mul in muls.items():
+        _unname(right, monomials[k], mul, (y,))
+    return lemma("shift", left, right)
+
+
+def _shift_variables(chain: Chain, summands: Legs, b: int, y: int) -> None:
+    """Remove the boxes [b a]. Both y and b see the sum of the a, and y makes it zero."""
+    dim, (u,) = chain.start.dim, chain.fresh()
+    p, q, r = chain.undo(h4(dim), (b, u), moved=[(a, u) for a in summands])
+    zero, s = chain.undo(_rule("ba1", dim, 1, 0), (y,))
+    (t,) = chain.undo(_rule("ba1", dim, len(summands), 2), (*summands, r, s), (u, y))
+    (copy,) = chain.fresh()
+    first, second = chain.apply(_rule("ba1", dim, 0, 2), (r, copy), (zero,), moved=[(q, copy)])
+    chain.apply(_rule("ba1", dim, 1, 0), (t,), (first, r))
+    chain.apply(h4(dim), (b, second), (p, q, copy))
+
+
+@_cached
+def frobenius(dim: int, degree: int) -> Equation:
+    """[x..x B], with x d times  =  [x B]"""
+    x, *rest = ports = tuple(range(degree + 1))
+    left = _side(dim, ports, [(x,) * dim + tuple(rest)])
+    *inner, power = _name(left, (x,) * dim, [tuple(rest)])
+    left.apply(_rule("fr", dim), (x, power), inner)
+    return lemma("frobenius", left, _side(dim, ports, [ports]))
+
+
+@_cached
+def absorb(dim: int, doublings: int) -> Equation:
+    """sum t: [t]  =  the same, times d^(2^doublings). Both are zero."""
+    t, left = 0, _side(dim, (), [(0,)])
+    if doublings:
+        for _ in range(2):
+            (t,) = left.apply(absorb(dim, doublings - 1), (), (t,))
+    else:
+        pair = left.undo(discard(dim, ()))
+        left.undo(shift(dim, (0,), 2), pair, (t,))
+        for variable in pair:
+            left.apply(dimension(dim), (), (variable,))
+    return lemma("absorb", left, _side(dim, (), [(0,)], weight=2 << doublings))

@@ -1,0 +1,1 @@
+"""Working out a labelled diagram as tables of labels."""

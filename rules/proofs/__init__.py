@@ -1,1 +1,0 @@
-"""Building proofs. Nothing here is trusted: the kernel checks all that it produces."""

@@ -70,7 +70,7 @@ def status(show_password: bool, as_json: bool) -> None:
 def fetch(java: bool, as_json: bool) -> None:
     """Download all that zhx needs to work offline. Starts nothing."""
     from ...db.local import downloads, openjdk, server
-    from ..dashboard import cytoscape
+    from ..dashboard.runtime import cytoscape
 
     cytoscape.fetch()
     if java:

@@ -45,7 +45,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     host = os.environ.get("ZHX_DASHBOARD_HOST", "").strip() or _LOOPBACK
     port = _free_port(host, port)
     from ...db.connection import own_server
-    from . import services
+    from .runtime import services
 
     services.LIBRARY.start()
     services.DATABASE.start()
@@ -55,7 +55,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     from streamlit import net_util
     from streamlit.web import bootstrap
 
-    from . import jobs, tasks
+    from .runtime import jobs, tasks
 
     try:
         options = {**_OPTIONS, "server.address": host, "server.port": port}
@@ -103,7 +103,7 @@ def _announce(host: str, port: int, open_browser: bool, handler: object) -> None
 def _warm_up() -> None:
     """Do now what the first clicks would wait for. A failure is also told on the terminal."""
     from ...search.example import warm_up, worked_example
-    from . import services, shared, tasks
+    from .runtime import services, shared, tasks
 
     try:
         services.example(worked_example).get()

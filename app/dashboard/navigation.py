@@ -4,26 +4,18 @@ from pathlib import Path
 
 import streamlit as st
 
-from . import (
-    canvas,
-    page_cypher,
-    page_draw,
-    page_explore,
-    page_hunt,
-    page_normal,
-    page_prove,
-    page_rules,
-)
-from .shared import sentences, switch
+from .pages import cypher, draw, explore, hunt, normal, prove, rules
+from .runtime.shared import sentences, switch
+from .widgets import canvas
 
 PAGES = {
-    "Draw": page_draw.page,
-    "Explore": page_explore.page,
-    "Normal forms": page_normal.page,
-    "Prove": page_prove.page,
-    "Counterexamples": page_hunt.page,
-    "Rules": page_rules.page,
-    "Cypher": page_cypher.page,
+    "Draw": draw.page,
+    "Explore": explore.page,
+    "Normal forms": normal.page,
+    "Prove": prove.page,
+    "Counterexamples": hunt.page,
+    "Rules": rules.page,
+    "Cypher": cypher.page,
 }
 
 

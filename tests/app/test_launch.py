@@ -9,7 +9,7 @@ from browsing import Canvas, part, running_dashboard
 from command_line import refusal
 from playwright.sync_api import expect
 
-from zhx.app.dashboard import cytoscape
+from zhx.app.dashboard.runtime import cytoscape
 
 
 def test_the_first_page_shows_before_the_database_is_up_and_ctrl_c_ends_the_wait(window, tmp_path):

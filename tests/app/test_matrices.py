@@ -5,7 +5,7 @@ import re
 import numpy as np
 from PIL import Image
 
-from zhx.app.dashboard.matrices import heat_map
+from zhx.app.dashboard.widgets.matrices import heat_map
 
 
 def test_the_heat_map_shows_phase_as_hue_and_modulus_as_opacity():

@@ -13,7 +13,7 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
 
-from .. import services
+from ..runtime import services
 
 MOST_ON_A_BOARD = 600
 CHANGED = "#f5a623"  # as in board.js

@@ -6,27 +6,28 @@ from html import escape
 
 import streamlit as st
 
-from ...calculus.limits import MAX_DIM
-from ...calculus.models.rings import MAX_ELEMENTS
-from ...calculus.text import parse
-from ...db.store.hunts import Equation, Hunt, delete_hunt, get_equation, list_hunts, stored_classes
-from ...rules.language.shipped import is_shipped
-from ...rules.language.syntax import Rule, parse_rules
-from ...search.example import example_hunt, finding
-from ...search.hunt.adoption import rule_name, rule_text
-from ...search.hunt.census import MAX_WIRES
-from ...search.hunt.findings import Counts, Findings, stored_findings
-from ...search.hunt.hunting import hunt
-from ...search.hunt.quest import BUDGET, Quest, Theory
-from ..plurals import counted
-from ..proof_options import on_one_line
-from . import address, canvas, evidence, jobs, tasks
-from .evidence import Evidence
-from .inputs import RECONSTRUCTED, rules_input
-from .pictures import download, sketch
-from .pictures import equation as show_equation
-from .shared import prepare, rule_sets, say, sentences, store
-from .verdicts import banner, proof_downloads, show_claim, show_model, show_verdict
+from ....calculus.limits import MAX_DIM
+from ....calculus.models.rings import MAX_ELEMENTS
+from ....calculus.text import parse
+from ....db.store.hunts import Equation, Hunt, delete_hunt, get_equation, list_hunts, stored_classes
+from ....rules.language.shipped import is_shipped
+from ....rules.language.syntax import Rule, parse_rules
+from ....search.example import example_hunt, finding
+from ....search.hunt.adoption import rule_name, rule_text
+from ....search.hunt.census import MAX_WIRES
+from ....search.hunt.findings import Counts, Findings, stored_findings
+from ....search.hunt.hunting import hunt
+from ....search.hunt.quest import BUDGET, Quest, Theory
+from ...plurals import counted
+from ...proof_options import on_one_line
+from ..runtime import evidence, jobs, tasks
+from ..runtime.evidence import Evidence
+from ..runtime.shared import prepare, rule_sets, say, sentences, store
+from ..widgets import address, canvas
+from ..widgets.inputs import RECONSTRUCTED, rules_input
+from ..widgets.pictures import download, sketch
+from ..widgets.pictures import equation as show_equation
+from ..widgets.verdicts import banner, proof_downloads, show_claim, show_model, show_verdict
 
 _VERDICTS = ("underivable", "open", "proved")
 _MOST_LEADING, _PER_PAGE, _MOST_PROVED = 3, 12, 600

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...drawing.layout import layout
-from ...drawing.svg import svg
-from ...loaders.tikz.writer import STYLE_FILE, styles, tikz
+from ....calculus.diagram import Diagram
+from ....drawing.layout import layout
+from ....drawing.svg import svg
+from ....loaders.tikz.writer import STYLE_FILE, styles, tikz
+from ..runtime.shared import say
 from . import canvas
-from .shared import say
 
 MOST_DRAWN = 5000
 _ARROW = ":material/download:"

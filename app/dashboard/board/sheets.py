@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from ...calculus.canonical import key
-from ...calculus.diagram import Diagram
-from ...calculus.errors import InputError
-from ...calculus.files import tidy
-from ...calculus.text import parse
-from ...drawing.drafts import Draft, lacks, places_of, redrawn, text_of
-from ...drawing.places import Places
-from . import board
-from .shared import sentence
+from ....calculus.canonical import key
+from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
+from ....calculus.files import tidy
+from ....calculus.text import parse
+from ....drawing.drafts import Draft, lacks, places_of, redrawn, text_of
+from ....drawing.places import Places
+from .. import board
+from ..runtime.shared import sentence
 
 _KEY = "editor"
 _MOST_HINTS = 3

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Generic, TypeVar
 
-from ...db.store import Store
+from ....db.store import Store
 from . import cytoscape
 
 T = TypeVar("T")

@@ -8,16 +8,16 @@ from html import escape
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...calculus.diagram import Diagram
-from ...calculus.errors import InputError
-from ...calculus.text import parse
-from ...db.store import browse
-from ...db.store.elements import diagram_keys
-from ...drawing.changes import changes
-from ...drawing.svg import svg
+from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
+from ....calculus.text import parse
+from ....db.store import browse
+from ....db.store.elements import diagram_keys
+from ....drawing.changes import changes
+from ....drawing.svg import svg
+from ..runtime.shared import say, store
 from . import canvas
 from .dag import rule_name
-from .shared import say, store
 
 _MOST_PICTURES, _LARGEST_DRAWN, _LONGEST_TEXT = 60, 600, 2000
 _KEY = re.compile(r"[0-9a-f]{32}")

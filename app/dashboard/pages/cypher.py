@@ -5,19 +5,19 @@ from functools import partial
 
 import streamlit as st
 
-from ...calculus.canonical import key
-from ...calculus.diagram import Diagram
-from ...db.console import Answer, run_query
-from ...db.queries import saved_queries
-from ...db.store.runs import list_runs
-from ..plurals import counted
-from . import jobs
-from .inputs import prefill
-from .matrices import show_matrix
-from .pictures import download, downloads, picture
-from .shared import require_database, run_title, say, sentences, store, switch
-from .sheets import open_in_editor
-from .tables import table
+from ....calculus.canonical import key
+from ....calculus.diagram import Diagram
+from ....db.console import Answer, run_query
+from ....db.queries import saved_queries
+from ....db.store.runs import list_runs
+from ...plurals import counted
+from ..board.sheets import open_in_editor
+from ..runtime import jobs
+from ..runtime.shared import require_database, run_title, say, sentences, store, switch
+from ..widgets.inputs import prefill
+from ..widgets.matrices import show_matrix
+from ..widgets.pictures import download, downloads, picture
+from ..widgets.tables import table
 
 _SECONDS, _ROWS = 120, 500
 

@@ -10,12 +10,13 @@ import numpy as np
 import streamlit as st
 from PIL import Image
 
-from ...calculus.diagram import Diagram
-from ...calculus.semantics import estimate
-from ...calculus.semantics.matrices import Matrix
-from . import canvas, evidence, tasks
+from ....calculus.diagram import Diagram
+from ....calculus.semantics import estimate
+from ....calculus.semantics.matrices import Matrix
+from ..runtime import evidence, tasks
+from ..runtime.shared import say
+from . import canvas
 from .pictures import download
-from .shared import say
 
 _QUICK_SECONDS, _LARGEST_QUICK = 0.1, 600
 _MOST_TYPESET = 1024

@@ -7,27 +7,28 @@ from itertools import islice
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...calculus.limits import MAX_DIM
-from ...calculus.text import parse
-from ...db.compiler.replacement import rewrite_query
-from ...db.store import browse
-from ...drawing.svg import svg
-from ...examples import examples
-from ...prover.proving import prove
-from ...rules.language.arithmetic import value
-from ...rules.language.elaboration import elaborate
-from ...rules.language.schema import Schema, describe, strands
-from ...rules.language.shipped import SETS, shipped, shipped_set
-from ...rules.language.syntax import Rule
-from ...rules.matching.plan import Plan, plan
-from ...search.explore import matches as by_hand
-from ..plurals import counted
-from . import address, canvas, evidence, jobs, tasks
-from .inputs import RECONSTRUCTED, own_rules_input, rules_input
-from .pictures import download, downloads, equation
-from .shared import require_database, say, sentences, store
-from .verdicts import show_verdict
+from ....calculus.diagram import Diagram
+from ....calculus.limits import MAX_DIM
+from ....calculus.text import parse
+from ....db.compiler.replacement import rewrite_query
+from ....db.store import browse
+from ....drawing.svg import svg
+from ....examples import examples
+from ....prover.proving import prove
+from ....rules.language.arithmetic import value
+from ....rules.language.elaboration import elaborate
+from ....rules.language.schema import Schema, describe, strands
+from ....rules.language.shipped import SETS, shipped, shipped_set
+from ....rules.language.syntax import Rule
+from ....rules.matching.plan import Plan, plan
+from ....search.explore import matches as by_hand
+from ...plurals import counted
+from ..runtime import evidence, jobs, tasks
+from ..runtime.shared import require_database, say, sentences, store
+from ..widgets import address, canvas
+from ..widgets.inputs import RECONSTRUCTED, own_rules_input, rules_input
+from ..widgets.pictures import download, downloads, equation
+from ..widgets.verdicts import show_verdict
 
 _OWN = """# The boundary is the wires that occur once on each side.
 # a* is any number of wires, and d is the dimension.

@@ -4,23 +4,23 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ...calculus.diagram import Diagram
-from ...calculus.semantics import estimate, matrix
-from ...calculus.semantics.matrices import Matrix
-from ...db.store import Store
-from ...db.store.hunts import Equation
-from ...db.store.runs import Run, get_run
-from ...prover.record.outline import Stage
-from ...prover.record.saved_lemmas import as_lemma
-from ...prover.record.single_steps import SingleSteps
-from ...prover.verdict import Verdict
-from ...rules.kernel.certificate import dumps, loads
-from ...rules.kernel.soundness import Checked, check_rules
-from ...rules.language.syntax import Rule
-from ...rules.matching.uses import Use
-from ...search.stored.derivations import derivation
-from ...search.stored.opened_moves import open_move
-from ...search.stored.verdicts import (
+from ....calculus.diagram import Diagram
+from ....calculus.semantics import estimate, matrix
+from ....calculus.semantics.matrices import Matrix
+from ....db.store import Store
+from ....db.store.hunts import Equation
+from ....db.store.runs import Run, get_run
+from ....prover.record.outline import Stage
+from ....prover.record.saved_lemmas import as_lemma
+from ....prover.record.single_steps import SingleSteps
+from ....prover.verdict import Verdict
+from ....rules.kernel.certificate import dumps, loads
+from ....rules.kernel.soundness import Checked, check_rules
+from ....rules.language.syntax import Rule
+from ....rules.matching.uses import Use
+from ....search.stored.derivations import derivation
+from ....search.stored.opened_moves import open_move
+from ....search.stored.verdicts import (
     Refutation,
     certified,
     equation_verdict,

@@ -9,17 +9,18 @@ from html import escape
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...drawing.places import carried, fresh, layout_at
-from ...drawing.svg import svg
-from ...drawing.uses import Sides, compared, sides_of
-from ...prover.record.outline import Stage
-from ..plurals import counted
-from . import address, canvas, evidence, tasks
+from ....calculus.diagram import Diagram
+from ....drawing.places import carried, fresh, layout_at
+from ....drawing.svg import svg
+from ....drawing.uses import Sides, compared, sides_of
+from ....prover.record.outline import Stage
+from ...plurals import counted
+from ..runtime import evidence, tasks
+from ..runtime.evidence import Evidence
+from ..runtime.shared import require_database, say, sentences, switch
+from . import address, canvas
 from .dag import rule_name
-from .evidence import Evidence
 from .pictures import MOST_DRAWN, downloads, picture, sketch
-from .shared import require_database, say, sentences, switch
 
 _MOST_IN_A_CHAIN, _MOST_LISTED = 40, 120
 _MOST_INSERTED, _LARGEST_CARRIED = 5, 200

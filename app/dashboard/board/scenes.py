@@ -3,13 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...calculus.diagram import Diagram
-from ...db.store import browse
-from ...drawing.changes import Change, changes, counterparts
-from ...drawing.drafts import draft_of
-from ...drawing.places import Places, carried, fresh
-from .board import MOST_ON_A_BOARD
-from .shared import store
+from ....calculus.diagram import Diagram
+from ....db.store import browse
+from ....drawing.changes import Change, changes, counterparts
+from ....drawing.drafts import draft_of
+from ....drawing.places import Places, carried, fresh
+from ..runtime.shared import store
+from . import MOST_ON_A_BOARD
 
 _KEPT, _MOST_CARRIED = 2000, 12
 _scenes: dict[tuple[str, str], "Scene"] = {}

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from ...search.hunt.workers import worker
+from ....search.hunt.workers import worker
 from . import evidence
 from .shared import Waiting, say
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 
 import streamlit as st
 
-from ...db.store import Store
-from . import jobs
-from .shared import say, store
+from ....db.store import Store
+from ..runtime import jobs
+from ..runtime.shared import say, store
 
 _SHOWN = ("run", "node", "step", "use", "hunt", "equation")
 

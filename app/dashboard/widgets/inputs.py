@@ -9,20 +9,20 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...calculus.files import decode
-from ...calculus.limits import MAX_DIM
-from ...calculus.text import parse
-from ...constructions.catalogue import CATALOGUE, Construction
-from ...examples import examples
-from ...loaders import DIRECTIONS, loads
-from ...prover.budget import DEFAULT_WORK
-from ...rules.language.shipped import SETS, shipped
-from ...rules.language.syntax import Rule, parse_rules
-from ...rules.library import named
+from ....calculus.diagram import Diagram
+from ....calculus.files import decode
+from ....calculus.limits import MAX_DIM
+from ....calculus.text import parse
+from ....constructions.catalogue import CATALOGUE, Construction
+from ....examples import examples
+from ....loaders import DIRECTIONS, loads
+from ....prover.budget import DEFAULT_WORK
+from ....rules.language.shipped import SETS, shipped
+from ....rules.language.syntax import Rule, parse_rules
+from ....rules.library import named
+from ..runtime.shared import say, sentences
 from . import lemmas
 from .pictures import picture
-from .shared import say, sentences
 
 RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
 _LARGEST_BUILT = 13

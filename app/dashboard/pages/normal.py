@@ -6,23 +6,24 @@ from typing import Any
 
 import streamlit as st
 
-from ...db.store import browse
-from ...db.store.deletion import delete_run
-from ...db.store.runs import Member, Run, list_runs
-from ...prover.normalizing import STAGES
-from ...prover.record.outline import Stage
-from ...search.example import example_attempts
-from ...search.normalize import STRATEGIES
-from ...search.stored.attempts import by_moves, normalize_into, stored_stages
-from ..plurals import counted
-from . import address, canvas, jobs, steps
-from .evidence import Evidence
-from .inputs import budget_input, diagram_input, rules_input
-from .matrices import show_matrix
-from .pictures import sketch
-from .plot import size_plot
-from .shared import link, prepare, rule_sets, say, sentences, store
-from .verdicts import banner, checked_run, proof_downloads, show_basis
+from ....db.store import browse
+from ....db.store.deletion import delete_run
+from ....db.store.runs import Member, Run, list_runs
+from ....prover.normalizing import STAGES
+from ....prover.record.outline import Stage
+from ....search.example import example_attempts
+from ....search.normalize import STRATEGIES
+from ....search.stored.attempts import by_moves, normalize_into, stored_stages
+from ...plurals import counted
+from ..runtime import jobs
+from ..runtime.evidence import Evidence
+from ..runtime.shared import link, prepare, rule_sets, say, sentences, store
+from ..widgets import address, canvas, steps
+from ..widgets.inputs import budget_input, diagram_input, rules_input
+from ..widgets.matrices import show_matrix
+from ..widgets.pictures import sketch
+from ..widgets.plot import size_plot
+from ..widgets.verdicts import banner, checked_run, proof_downloads, show_basis
 
 _OUTCOMES = ("normal", "stuck", "budget")
 _COLOURS = dict(zip(STRATEGIES, cycle(("#8b8d98", "#2f86e6", "#12a594", "#d6409f"))))

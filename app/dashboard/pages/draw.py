@@ -5,20 +5,21 @@ from typing import Any
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...db.store.runs import Run
-from ...drawing.formula import formula
-from ...examples import examples
-from ...search.example import FIRST_DRAWING
-from ...search.explore.exploration import COSTS, DIRECTIONS, resume, start
-from ...search.explore.settings import MOST_FOR_TARGET
-from . import jobs, scenes, tasks
-from .inputs import closable, close, constructed, rules_input, uploaded
-from .matrices import show_matrix
-from .pictures import downloads
-from .scenes import Scene
-from .shared import say, sentences, starting, store, switch
-from .sheets import Sheet, editor, open_in_editor
+from ....calculus.diagram import Diagram
+from ....db.store.runs import Run
+from ....drawing.formula import formula
+from ....examples import examples
+from ....search.example import FIRST_DRAWING
+from ....search.explore.exploration import COSTS, DIRECTIONS, resume, start
+from ....search.explore.settings import MOST_FOR_TARGET
+from ..board import scenes
+from ..board.scenes import Scene
+from ..board.sheets import Sheet, editor, open_in_editor
+from ..runtime import jobs, tasks
+from ..runtime.shared import say, sentences, starting, store, switch
+from ..widgets.inputs import closable, close, constructed, rules_input, uploaded
+from ..widgets.matrices import show_matrix
+from ..widgets.pictures import downloads
 
 _USUAL_MOST = 200
 _LARGEST_FORMULA, _QUICKLY_REDUCED = 400, 120

@@ -5,21 +5,20 @@ from functools import partial
 
 import streamlit as st
 
-from ...db.store.dag import find_members
-from ...db.store.deletion import delete_run
-from ...db.store.runs import Run, Step, list_runs
-from ...drawing.drafts import editable
-from ...search.example import worked_example
-from ...search.explore.exploration import STOPS, explore, reach, resume, run_rules
-from ...search.explore.targets import set_target
-from ...search.stored.attempts import by_moves
-from ..plurals import counted
-from . import address, evidence, jobs, routes, scenes, tasks
-from .inputs import closable, close, diagram_input
-from .matrices import show_matrix
-from .offers import rewriter
-from .pictures import downloads
-from .shared import (
+from ....db.store.dag import find_members
+from ....db.store.deletion import delete_run
+from ....db.store.runs import Run, Step, list_runs
+from ....drawing.drafts import editable
+from ....search.example import worked_example
+from ....search.explore.exploration import STOPS, explore, reach, resume, run_rules
+from ....search.explore.targets import set_target
+from ....search.stored.attempts import by_moves
+from ...plurals import counted
+from ..board import scenes
+from ..board.offers import rewriter
+from ..board.sheets import open_in_editor
+from ..runtime import evidence, jobs, tasks
+from ..runtime.shared import (
     link,
     prepare,
     require_database,
@@ -30,9 +29,12 @@ from .shared import (
     store,
     switch,
 )
-from .sheets import open_in_editor
-from .steps import chain
-from .verdicts import banner, proof_downloads, show_claim
+from ..widgets import address, routes
+from ..widgets.inputs import closable, close, diagram_input
+from ..widgets.matrices import show_matrix
+from ..widgets.pictures import downloads
+from ..widgets.steps import chain
+from ..widgets.verdicts import banner, proof_downloads, show_claim
 
 _USUAL_MOST = 200
 _HOMES = {"normalize": "Normal forms", "prove": "Prove"}

@@ -4,7 +4,7 @@ import os
 import tarfile
 from pathlib import Path
 
-from ...db.local import downloads
+from ....db.local import downloads
 
 _VERSION = "3.35.1"
 _PIN = downloads.Pin(

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from ...calculus.files import read_text
-from ...db.local.home import zhx_home
-from ...prover.record.saved_lemmas import save_lemma
-from ...rules.kernel.certificate import Certificate, dumps
-from ...rules.language.syntax import Rule, parse_rules
-from . import evidence, tasks
+from ....calculus.files import read_text
+from ....db.local.home import zhx_home
+from ....prover.record.saved_lemmas import save_lemma
+from ....rules.kernel.certificate import Certificate, dumps
+from ....rules.language.syntax import Rule, parse_rules
+from ..runtime import evidence, tasks
+from ..runtime.shared import say, sentences
 from .pictures import download
-from .shared import say, sentences
 
 
 def _file() -> Path:

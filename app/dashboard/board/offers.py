@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from ...db.store.runs import Run, get_run
-from ...drawing.places import ends, layout_at
-from ...drawing.svg import svg
-from ...rules.language.schema import Schema
-from ...search.explore.exploration import run_rules
-from ...search.explore.rewrites import DEFAULT_MAX_GROWTH, Rewrite, add_rewrite, rewrites
-from ..plurals import counted
-from . import address, board, scenes
-from .dag import rule_name
+from ....db.store.runs import Run, get_run
+from ....drawing.places import ends, layout_at
+from ....drawing.svg import svg
+from ....rules.language.schema import Schema
+from ....search.explore.exploration import run_rules
+from ....search.explore.rewrites import DEFAULT_MAX_GROWTH, Rewrite, add_rewrite, rewrites
+from ...plurals import counted
+from .. import board
+from ..runtime.shared import sentence, store
+from ..widgets import address
+from ..widgets.dag import rule_name
+from . import scenes
 from .scenes import Scene
-from .shared import sentence, store
 
 _KEY = "rewriter"
 _PER_PAGE, _REMEMBERED = 6, 300

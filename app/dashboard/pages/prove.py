@@ -2,17 +2,18 @@
 
 import streamlit as st
 
-from ...calculus.canonical import key
-from ...calculus.text import parse
-from ...db.store.deletion import delete_run
-from ...db.store.runs import Run, list_runs
-from ...search.example import QUESTIONS, example_verdicts
-from ...search.stored.verdicts import prove_into
-from . import address, jobs
-from .inputs import budget_input, diagram_input, rules_input
-from .shared import prepare, rule_sets, run_title, say, sentences, store, switch
-from .sheets import open_in_editor
-from .verdicts import banner, checked_run, show_verdict
+from ....calculus.canonical import key
+from ....calculus.text import parse
+from ....db.store.deletion import delete_run
+from ....db.store.runs import Run, list_runs
+from ....search.example import QUESTIONS, example_verdicts
+from ....search.stored.verdicts import prove_into
+from ..board.sheets import open_in_editor
+from ..runtime import jobs
+from ..runtime.shared import prepare, rule_sets, run_title, say, sentences, store, switch
+from ..widgets import address
+from ..widgets.inputs import budget_input, diagram_input, rules_input
+from ..widgets.verdicts import banner, checked_run, show_verdict
 
 _SIDES = {"left": "Left side", "right": "Right side"}
 _UP_TO = {"": "exactly", "phase": "up to a phase", "scalar": "up to a scalar"}

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from ...db.store import browse
-from ...db.store.dag import find_members, neighbourhood, path_to, shortest_path, steps_among
-from ...db.store.runs import Member, Run, Step
+from ....db.store import browse
+from ....db.store.dag import find_members, neighbourhood, path_to, shortest_path, steps_among
+from ....db.store.runs import Member, Run, Step
+from ..runtime.shared import store
 from . import canvas
 from .dag import dag
-from .shared import store
 
 _WHOLE_RUN, _NEIGHBOURS = 20, 6
 _MOST_THUMBNAILS, _LARGEST_THUMBNAIL = 40, 150

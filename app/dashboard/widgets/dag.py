@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from statistics import fmean
 
-from ...calculus.diagram import Diagram
-from ...db.store.runs import Member, Step
+from ....calculus.diagram import Diagram
+from ....db.store.runs import Member, Step
 from .pictures import thumbnail
 
 _WIDTH, _HEIGHT, _BESIDE, _BELOW, _MARGIN = 168, 96, 240, 146, 10

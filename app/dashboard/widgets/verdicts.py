@@ -5,22 +5,23 @@ from html import escape
 
 import streamlit as st
 
-from ...calculus.diagram import Diagram
-from ...calculus.models import RingModel
-from ...db.store.runs import Run
-from ...loaders import derivations as documents
-from ...prover.record.outline import Stage
-from ...prover.verdict import Verdict
-from ...rules.kernel.certificate import dumps
-from ...rules.kernel.claim import FREE
-from ...search.stored.verdicts import Refutation
-from ..plurals import counted
-from . import canvas, evidence, lemmas, tasks
-from .evidence import Evidence
+from ....calculus.diagram import Diagram
+from ....calculus.models import RingModel
+from ....db.store.runs import Run
+from ....loaders import derivations as documents
+from ....prover.record.outline import Stage
+from ....prover.verdict import Verdict
+from ....rules.kernel.certificate import dumps
+from ....rules.kernel.claim import FREE
+from ....search.stored.verdicts import Refutation
+from ...plurals import counted
+from ..runtime import evidence, tasks
+from ..runtime.evidence import Evidence
+from ..runtime.shared import rule_sets, say, sentences
+from . import canvas, lemmas
 from .inputs import RECONSTRUCTED
 from .matrices import show_matrix
 from .pictures import download, downloads, equation, sketch
-from .shared import rule_sets, say, sentences
 from .steps import stepper
 
 _MEANINGS = {

@@ -1,0 +1,1 @@
+"""What outlives a click: the database, the workspace, and work in the background."""

@@ -1,0 +1,1 @@
+"""The fields and views that pages share."""

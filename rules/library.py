@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..calculus.errors import InputError, quoted
 from ..calculus.files import read_text
@@ -16,6 +17,9 @@ from .language.elaboration import elaborate
 from .language.schema import Schema
 from .language.shipped import SETS, is_reserved, is_shipped, shipped, shipped_set
 from .language.syntax import Rule, parse_rules
+
+if TYPE_CHECKING:
+    from .kernel.soundness import Checked
 
 
 def select(sets: str | Iterable[str | Rule], dim: int) -> list[Schema]:
@@ -37,6 +41,20 @@ def select(sets: str | Iterable[str | Rule], dim: int) -> list[Schema]:
 
             check_sound(schema)
     return schemas
+
+
+def check_chosen(sets: str | Iterable[str | Rule], dim: int | None = None) -> "list[Checked]":
+    """Check each rule in SETS: a saved lemma by its proof, and any other by its matrices."""
+    from .kernel.soundness import Checked, check_rules
+
+    checks = []
+    for rule in named(sets):
+        own = carried_proof(rule)["dim"] if rule.proof else None
+        if own and dim in (None, own):
+            checks.append(Checked(rule.name, [own], 1, False, [], proved=True))
+        else:
+            checks += check_rules([rule], None if dim is None else [dim])
+    return checks
 
 
 def named(sets: str | Iterable[str | Rule]) -> list[Rule]:

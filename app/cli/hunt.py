@@ -172,6 +172,7 @@ def command(
     The same command again goes on from where it stopped.
     """
     from ...db.store import Store
+    from ...rules.language.spelling import existing
     from ...search.hunt import adoption
     from ...search.hunt.census import read_labels
     from ...search.hunt.hunting import hunt
@@ -180,7 +181,7 @@ def command(
     theory = read_theory(**options)
     quest = Quest(theory, wires, size, () if labels is None else read_labels(labels, theory.dim))
     if adopt:
-        adoption.existing(adopt)
+        existing(adopt)
     notes = tuple(f"{sentence}." for sentence in quest.theory.unusable())
     with (
         interruptible("" if no_store else "the same command resumes it"),

@@ -99,11 +99,13 @@ def cypher(
 @click.option("-d", "--dim", type=int, help="The dimension.  [default: 2, 3, 4, 5 and 7]")
 @json_option
 def check(file: str, dim: int | None, as_json: bool) -> None:
-    """Check that the rules of a file or set are sound. Exits with 2 if one is not."""
-    from ...rules.kernel.soundness import check_rules
-    from ...rules.library import named
+    """Check that the rules of a file or set are sound. Exits with 2 if one is not.
 
-    checks = check_rules(named(file), None if dim is None else [dim])
+    The proof that a saved lemma carries is replayed.
+    """
+    from ...rules.library import check_chosen
+
+    checks = check_chosen(file, dim)
     rows = [one._asdict() for one in checks]
     report(as_json, {"sound": True, "rules": rows}, "\n".join(map(str, checks)))
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...calculus.errors import InputError, TooLarge, quoted
-from ...calculus.files import write_file
 from ...calculus.fused import Fused, fuse
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
 from ...rules.language.elaboration import elaborate
 from ...rules.language.shipped import SETS, shipped
-from ...rules.language.spelling import existing, port_names, rule_line
+from ...rules.language.spelling import add_rules, port_names, rule_line
 from ...rules.language.syntax import MAX_TEXT, Rule, parse_rules
 from ...rules.library import packed, select
 from .equations import Equation, Instance, as_read, assemble, linked
@@ -49,9 +48,10 @@ def as_lemma(name: str, certificate: Certificate) -> Rule:
 
 def save_lemma(lemma: Rule, path: str | Path) -> None:
     """Add a lemma to a `.zhr` file, which may exist."""
-    text = existing(path)
-    if lemma.name in {rule.name for rule in parse_rules(text)}:
-        raise InputError(f"it has a rule named {lemma.name} already: choose another", str(path))
-    text = f"{text.rstrip()}\n\n{lemma.standalone}".lstrip()
-    parse_rules(text, str(path))
-    write_file(path, text)
+
+    def paragraphs(taken: set[str]) -> list[str]:
+        if lemma.name in taken:
+            raise InputError(f"it has a rule named {lemma.name} already: choose another", str(path))
+        return [lemma.standalone]
+
+    add_rules(path, paragraphs)

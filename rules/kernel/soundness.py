@@ -38,8 +38,12 @@ class Checked(NamedTuple):
     instances: int
     variable_arity: bool
     too_large: list[int]
+    # Whether it is a saved lemma, whose proof was replayed.
+    proved: bool = False
 
     def __str__(self) -> str:
+        if self.proved:
+            return f"{self.name}: sound at d = {self.dims[0]}, and the proof that it carries holds"
         if not self.dims:
             return f"{self.name}: its condition rules out each dimension that was tried"
         text = f"{self.name}: sound at d = {', '.join(map(str, self.dims))}"

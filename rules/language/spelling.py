@@ -1,11 +1,12 @@
 """An equation between two diagrams, spelled as a rule, and the file that collects such rules."""
 
+from collections.abc import Callable
 from pathlib import Path
 from string import ascii_lowercase
 
 from ...calculus.diagram import Diagram, spelled
 from ...calculus.errors import InputError
-from ...calculus.files import read_text
+from ...calculus.files import read_text, update_file
 from .syntax import parse_rules
 
 
@@ -47,3 +48,17 @@ def existing(path: str | Path) -> str:
     text = read_text(path) if Path(path).exists() else ""
     parse_rules(text, str(path))
     return text
+
+
+def add_rules(path: str | Path, paragraphs: Callable[[set[str]], list[str]]) -> None:
+    """Add to a `.zhr` file, which may exist. `paragraphs` is given the names that it has so far."""
+
+    def extended(text: str) -> str:
+        for paragraph in paragraphs({rule.name for rule in parse_rules(text, str(path))}):
+            while text and not text.endswith("\n\n"):
+                text += "\n"
+            text += paragraph
+        parse_rules(text, str(path))
+        return text
+
+    update_file(path, extended)

@@ -7,12 +7,10 @@ from itertools import islice
 from pathlib import Path
 
 from ...calculus.errors import InputError
-from ...calculus.files import write_file
 from ...calculus.fused import fuse
 from ...calculus.text import parse
 from ...db.store.hunts import Equation
-from ...rules.language.spelling import existing, rule_line, side_text
-from ...rules.language.syntax import parse_rules
+from ...rules.language.spelling import add_rules, rule_line, side_text
 from .classes import decide
 from .quest import Theory, tools
 
@@ -39,17 +37,17 @@ def rule_name(equation: Equation) -> str:
 
 def adopt(equations: Iterable[Equation], path: str | Path) -> list[str]:
     """Add equations to a `.zhr` file, which may exist, and return the names of their rules."""
-    text = existing(path)
-    taken = {rule.name for rule in parse_rules(text)}
     chosen = {rule_name(equation): equation for equation in equations}
     if not chosen:
         raise InputError("there is no equation to adopt")
-    for name, equation in chosen.items():
-        if name not in taken:
-            where = f": it fails in {equation.model}" if equation.model else ""
-            text += "\n" * bool(text) + f"# In a hunt, this was {equation.verdict}{where}.\n"
-            text += rule_text(equation, name) + "\n"
-    write_file(path, text)
+
+    def paragraph(name: str, equation: Equation) -> str:
+        where = f": it fails in {equation.model}" if equation.model else ""
+        return f"# In a hunt, this was {equation.verdict}{where}.\n{rule_text(equation, name)}\n"
+
+    add_rules(
+        path, lambda taken: [paragraph(*new) for new in chosen.items() if new[0] not in taken]
+    )
     return list(chosen)
 
 

@@ -1,4 +1,5 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from command_line import refusal, zhx_json
@@ -80,3 +81,22 @@ def test_the_command_line(tmp_path, neo4j_home):
     assert "ba1" in zhx_json("lemma", said["run"], "further", cwd=tmp_path)["rules"]
     saved = parse_rules((tmp_path / "my-lemmas.zhr").read_text())
     assert [rule.name for rule in saved if rule.proof] == ["apart", "further"]
+
+
+def test_saves_at_the_same_time_lose_nothing(tmp_path, faults):
+    before = (faults / "limits" / "latin1.zhr").read_bytes()
+    (file := tmp_path / "mine.zhr").write_bytes(before)
+    file.chmod(0o600)
+    source, names = faults / "limits" / "hopf.json", ["one", "two", "three"]
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda name: zhx_json("lemma", source, name, "--out", file), names))
+    assert file.read_bytes().startswith(before)
+    assert file.stat().st_mode & 0o777 == 0o600
+    checked = zhx_json("rules", "check", file)["rules"]
+    assert {rule["name"] for rule in checked if rule["proved"]} == set(names)
+
+
+@pytest.mark.parametrize("options", [(), ("-d", 2)])
+def test_checking_rules_replays_the_proof_of_a_lemma(faults, options):
+    said = refusal("rules", "check", faults / "limits" / "cut-proof.zhr", *options)
+    assert "carries does not hold" in said

@@ -35,6 +35,7 @@ MOVED = {
     "app.dashboard.tables": "app.dashboard.widgets.tables",
     "app.dashboard.tasks": "app.dashboard.runtime.tasks",
     "app.dashboard.verdicts": "app.dashboard.widgets.verdicts",
+    "app.plurals": "calculus.plurals",
     "calculus.algebra": "calculus.numbers.arrays",
     "calculus.character_sums": "calculus.models.character_sums",
     "calculus.integers": "calculus.numbers.integers",

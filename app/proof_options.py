@@ -1,12 +1,13 @@
-"""Options and output that the verbs which make proofs share."""
+"""Options, defaults and words that the verbs and the pages which make proofs share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
     from ..calculus.diagram import Diagram
+    from ..db.store.runs import Run
     from ..prover.record.outline import Stage
     from ..rules.kernel.certificate import Certificate
 
@@ -35,6 +36,36 @@ def budget_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def budget(work: int | None, timeout: float | None) -> dict[str, Any]:
     return {"timeout": timeout} | ({} if work is None else {"work": work})
+
+
+def default_rules(diagrams: Iterable["Diagram"], strategy: str = "") -> list[str]:
+    """The rules for proving and normalising, where a person chooses none."""
+    # The strategy `rules` would apply the rules for labels blindly, and `intro` never ends.
+    plain = strategy == "rules" or all(diagram.phase_free for diagram in diagrams)
+    return ["paper"] if plain else ["paper", "labels"]
+
+
+def factor_of(run: "Run") -> str | None:
+    """The factor, other than 1, by which a stored proof multiplied the right side it was given."""
+    # Earlier releases stored it only within the remark.
+    told = run.state.get("remark", "").partition("with the right side times ")[2]
+    factor = run.state.get("factor") or told.partition(", ")[0]
+    return None if factor in ("", "1") else factor
+
+
+def true_obstacles(text: str, dim: int, rules: Collection[str]) -> str:
+    """What is in the way of a normal form, without the remedies that the attempt had already."""
+    from ..rules.language.arithmetic import is_prime
+    from ..rules.language.shipped import shipped_set
+
+    if is_prime(dim) and all(rule.name in rules for rule in shipped_set("labels")):
+        text = text.replace(", which needs a prime d and the rules paper,labels", "")
+    return text.replace(": only fr lowers it", "") if "fr" in rules else text
+
+
+def strategy_advice(strategy: str, outcome: str) -> str:
+    limited = outcome == "stuck" and strategy in ("fuse", "rules")
+    return " The strategy path-sum has more moves." * limited
 
 
 def export(

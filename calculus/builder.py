@@ -6,6 +6,7 @@ from .diagram import Diagram, check_dim
 from .errors import InputError, TooLarge
 from .limits import MAX_ARITY, MAX_GENERATORS
 from .numbers.terms import prime_powers
+from .plurals import counted
 
 # Up to this many gates in a row are plainer than doubling.
 _FEW = 3
@@ -63,7 +64,8 @@ class Builder:
         if diagram.dim != self.dim:
             raise InputError(f"a diagram with d = {diagram.dim} meets one with d = {self.dim}")
         if len(inputs) != len(diagram.inputs):
-            raise InputError(f"{len(inputs)} wires meet {len(diagram.inputs)} inputs")
+            wires = counted(len(inputs), "wire")
+            raise InputError(f"{wires} cannot meet {counted(len(diagram.inputs), 'input')}")
         held: dict[int, int] = {}
         for wire, x in zip(diagram.inputs, inputs, strict=True):
             if wire in held:

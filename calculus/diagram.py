@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .errors import InputError, TooLarge
 from .limits import MAX_DIM
 from .numbers.labels import label_divisors
+from .plurals import counted
 
 KINDS = ("Z", "X", "H", "P")
 _LEGS = itemgetter(1)
@@ -82,6 +83,10 @@ class Diagram:
     def size(self) -> int:
         """The number of generators plus the number of their legs."""
         return len(self.generators) + self.legs
+
+    @property
+    def boundary_in_words(self) -> str:
+        return f"{counted(len(self.inputs), 'input')} and {counted(len(self.outputs), 'output')}"
 
     @property
     def phase_free(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from math import lgamma, log
 
 from ..calculus.errors import InputError, TooLarge
+from ..calculus.plurals import counted
 from .circuit import Circuit, Gate, inverse
 from .dimensions import need_odd
 from .gate_set import conjugated, lowered, when
@@ -99,7 +100,7 @@ def _checked(dim: int, images: Sequence[int]) -> int:
     count = len(images)
     n = round(log(max(count, 1), dim))
     if dim**n != count:
-        raise InputError(f"the list has {count:,} images, which is no power of d = {dim}")
+        raise InputError(f"the list has {counted(count, 'image')}, which is no power of d = {dim}")
     if n * count * dim > MAX_WORK:
         raise TooLarge(f"n d^(n+1) = {n * count * dim:,} is past the limit of {MAX_WORK:,}")
     source: dict[int, int] = {}

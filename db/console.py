@@ -49,6 +49,7 @@ class Answer:
     truncated: bool  # the query has more rows than these
     changes: dict[str, int]  # such as {"nodes_created": 2}
     plan: str | None  # of an EXPLAIN or PROFILE query, as a table
+    unknown: tuple[str, ...] = ()  # labels and relationship types that the database lacks
 
 
 def check(query: str) -> None:
@@ -149,7 +150,9 @@ def _run(
     mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
     added_lines = 1
     try:
-        with database.session(default_access_mode=mode) as session:
+        with database.session(
+            default_access_mode=mode, notifications_min_severity="WARNING"
+        ) as session:
             guard.check_functions(query, lambda: run(functions).value())
             planned = run(f"EXPLAIN\n{bare}").consume()
             if planned.plan is None:
@@ -177,7 +180,15 @@ def _run(
         truncated,
         changes={name: count for name, count in counts if type(count) is int and count},
         plan=plan["args"].get("string-representation") if plan else None,
+        unknown=_unknown(planned),
     )
+
+
+def _unknown(summary: neo4j.ResultSummary) -> tuple[str, ...]:
+    # These two codes say that a label, or a relationship type, does not exist.
+    notes = (one for one in summary.gql_status_objects if one.gql_status in ("01N50", "01N51"))
+    found = (re.search("`(.*?)`", note.status_description) for note in notes)
+    return tuple(dict.fromkeys(name[1] for name in found if name))
 
 
 def _blame(error: DatabaseError, timeout: float, added_lines: int, write: bool) -> ZhxError:

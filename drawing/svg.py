@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from ..calculus.diagram import Diagram, Generator
+from ..calculus.plurals import counted
 from .layout import Layout, Point, half_width, layout, shortened
 from .routing import RADIUS, points
 
@@ -38,7 +39,7 @@ def svg(
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" class="zh" role="img" width="{width:.0f}" '
         f'height="{height:.0f}" viewBox="{left} {above + top} {width:.0f} {height:.0f}" '
-        f'aria-label="A diagram with {len(diagram.generators)} generators" '
+        f'aria-label="A diagram with {counted(len(diagram.generators), "generator")}" '
         f'font-family="sans-serif" font-size="12" text-anchor="middle">{_STYLE}',
         f'<g class="marks" opacity=".45" fill="none" stroke="{colour}" stroke-linecap="round">',
         *(f'<path d="{_path(plan.wires[w])}" stroke-width="8"/>' for w in sorted(set(wires))),

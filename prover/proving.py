@@ -65,7 +65,7 @@ def prove(
     """
     if lhs.dim != rhs.dim:
         raise InputError(f"one diagram has d = {lhs.dim}, and the other d = {rhs.dim}")
-    shapes = [f"{len(side.inputs)} inputs and {len(side.outputs)} outputs" for side in (lhs, rhs)]
+    shapes = [side.boundary_in_words for side in (lhs, rhs)]
     if shapes[0] != shapes[1]:
         raise InputError(f"one diagram has {shapes[0]}, and the other {shapes[1]}")
     if up_to not in (None, *UP_TO):

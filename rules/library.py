@@ -1,4 +1,7 @@
-"""Choosing rules: a list of set names, rule names and `.zhr` files becomes checked schemas."""
+"""Choosing rules: a list of set names, rule names and `.zhr` files becomes checked schemas.
+
+A name is looked for among the shipped rules, then among files, and then in the workspace.
+"""
 
 import base64
 import zlib
@@ -17,6 +20,9 @@ from .language.elaboration import elaborate
 from .language.schema import Schema
 from .language.shipped import SETS, is_reserved, is_shipped, shipped, shipped_set
 from .language.syntax import Rule, parse_rules
+from .workspace import WORKSPACE, workspace
+
+_FROM_THE_PAPER = ("definitions", "paper", "lemmas")
 
 if TYPE_CHECKING:
     from .kernel.soundness import Checked
@@ -83,6 +89,30 @@ def read_rules(path: str | Path) -> list[Rule]:
     return rules
 
 
+def is_proposed(name: str) -> bool:
+    """Whether a shipped rule is this project's own, and so must not be cited as the paper's."""
+    papers = (rule.name for one in _FROM_THE_PAPER for rule in shipped_set(one))
+    return name in shipped() and name not in papers
+
+
+def provenance(names: Iterable[str]) -> str:
+    """Where the shipped rules of these names come from.
+
+    >>> provenance(["zero"])
+    'The rule zero is a proposal of this project, and is not in the paper.'
+    """
+    names = list(names)
+    proposed = [name for name in names if is_proposed(name)]
+    reconstructed = "shipped rules are reconstructed from the paper's prose."
+    if not proposed:
+        return f"The {reconstructed}"
+    text = f"The rule {proposed[0]} is a proposal of this project, and is not in the paper."
+    if proposed[1:]:
+        listed = f"{', '.join(proposed[:-1])} and {proposed[-1]}"
+        text = f"The rules {listed} are proposals of this project, and are not in the paper."
+    return text if proposed == names else f"{text} The other {reconstructed}"
+
+
 def packed(certificate: Certificate) -> str:
     """A certificate as one word of text."""
     return base64.b64encode(zlib.compress(dumps(certificate).encode())).decode()
@@ -122,6 +152,20 @@ def _look_up(name: str) -> list[Rule]:
         return [rule for key, rule in shipped().items() if name in (key, key.partition(".")[0])]
     if name.lower().endswith(".zhr") or Path(name).name != name or _is_file(name):
         return read_rules(name)
+    own, faults = workspace()
+    if name in own:
+        return [own[name]]
+    # A statement with no name yet may be the one that is meant.
+    meant = [fault for fault in faults if name in (fault.name, WORKSPACE)]
+    if meant := meant or [fault for fault in faults if not fault.name]:
+        error = meant[0].error
+        raise InputError(f"{quoted(name)} cannot be used: {error.cause}", error.source, error.line)
+    if name == WORKSPACE:
+        if not own:
+            raise InputError(
+                "the workspace has no rule yet: write one on the dashboard's Rules page"
+            )
+        return list(own.values())
     raise InputError(
         f"{quoted(name)} is no rule, set or file: the sets are {', '.join(SETS)}, "
         "and 'zhx rules list' shows the rules"

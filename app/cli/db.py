@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..plurals import counted
+from ...calculus.plurals import counted
 from .common import json_option, notice, progress, report
 
 password_option = click.option("--show-password", is_flag=True, help="Print the password too.")

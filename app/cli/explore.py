@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..plurals import counted
+from ...calculus.plurals import counted
 from ..proof_options import chain_text, export, export_options
 from ._interrupts import interruptible
 from .common import dim_option, json_option, notice, progress, read_diagram, report, rules_option

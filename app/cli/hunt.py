@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..plurals import counted
+from ...calculus.plurals import counted
 from ._interrupts import interruptible
 from .common import json_option, report, rules_option
 
@@ -78,7 +78,9 @@ def show(
     notes: tuple[str, ...] = (),
     adopted: bool = False,
 ) -> None:
+    from ...rules.library import provenance
     from ...search.hunt.adoption import equation_text, rule_name, rule_text
+    from ...search.hunt.findings import ZERO_ROW
 
     quest, totals = findings.quest, findings.totals
 
@@ -114,12 +116,12 @@ def show(
         f"size up to {quest.size}.",
         *[f"Labels: {', '.join(facts['labels'])}."] * bool(quest.labels),
         f"Rules: {', '.join(facts['rules'])}.",
-        "The shipped rules are reconstructed from the paper's prose.",
+        provenance(name for name, own in quest.theory.rules if not own),
         *notes,
         "",
         row("size", *totals._fields),
-        *(row(size, *map("{:,}".format, counts)) for size, counts in findings.by_size.items()),
-        row("all", *map("{:,}".format, totals)),
+        *(row(label, *map("{:,}".format, counts)) for label, counts in findings.table.items()),
+        *[ZERO_ROW] * ("zero" in findings.table),
     ]
     for verdict, heading in _HEADINGS.items():
         every = findings.equations(verdict)
@@ -128,7 +130,7 @@ def show(
             lines.append(f"  {equation.name:<7} {equation_text(equation)}")
             lines += [f"{'':10}Model: {equation.model}."] * bool(equation.model)
             lines.append(f"{'':10}{equation.remark[0].upper()}{equation.remark[1:]}.")
-            besides = f"{'':10}Both sides are zero. This one is posed besides those in the table."
+            besides = f"{'':10}Both sides are zero. This is the table's row 'zero'."
             lines += [besides] * equation.besides
             if len(family := findings.family(equation)) > 1:
                 lines.append(f"{'':10}Its family has {len(family):,} equations.")

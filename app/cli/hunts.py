@@ -14,14 +14,16 @@ def command() -> None:
 def list_(as_json: bool) -> None:
     """List the hunts, newest first."""
     from ...db.store import Store
+    from ...db.store.browse import with_zero_equations
     from ...db.store.hunts import list_hunts
 
     with Store() as store:
         hunts = list_hunts(store)
+        whole = with_zero_equations(store, hunts)
     counts = ("wires", "size", "classes", "settled", "proved", "underivable", "open")
     line = "{:<12} {:>3} {:>5} {:>4} {:>8} {:>8} {:>8} {:>11} {:>6}  {}".format
     lines = [line("hunt", "d", *counts, "rules")]
-    for hunt in hunts:
+    for hunt in whole:
         numbers = (getattr(hunt, key) for key in counts)
         lines.append(line(hunt.id, hunt.dim, *numbers, ",".join(hunt.rules)))
     keys = ("dim", *counts, "diagrams", "rules", "finished", "created")

@@ -1,6 +1,6 @@
 import click
 
-from ..plurals import counted
+from ...calculus.plurals import counted
 from .common import json_option, progress, report
 
 

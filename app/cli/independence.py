@@ -12,6 +12,7 @@ from .hunt import read_theory, theory_options
 def command(proofs: str | None, as_json: bool, **options: Any) -> None:
     """Tell for each rule whether the others derive it, or a model shows it independent."""
     from ...rules.kernel.certificate import write
+    from ...rules.library import provenance
     from ...search.hunt.hunting import folder_for
     from ...search.hunt.independence import independence
 
@@ -27,5 +28,5 @@ def command(proofs: str | None, as_json: bool, **options: Any) -> None:
             rows.append({k: v for k, v in status._asdict().items() if k != "certificates"})
             lines.append(f"{status.rule:<12} {status.verdict:<12} {status.remark}")
             lines += [f"{'':26}Model: {status.model}"] * bool(status.model)
-    lines.append("The shipped rules are reconstructed from the paper's prose.")
+    lines.append(provenance(name for name, own in theory.rules if not own))
     report(as_json, rows, "\n".join(lines))

@@ -3,7 +3,17 @@ from typing import Any
 
 import click
 
-from ..proof_options import budget, budget_options, chain_text, export, export_options, on_one_line
+from ..proof_options import (
+    budget,
+    budget_options,
+    chain_text,
+    default_rules,
+    export,
+    export_options,
+    on_one_line,
+    strategy_advice,
+    true_obstacles,
+)
 from .common import dim_option, json_option, progress, read_diagram, report
 
 
@@ -51,11 +61,9 @@ def command(
     from ...search.normalize import normalize
 
     diagram = read_diagram(file, dim)
-    if rules is None:
-        # The strategy `rules` would apply the rules for labels blindly, and `intro` never ends.
-        rules = "paper" if diagram.phase_free or strategy == "rules" else "paper,labels"
+    sets = default_rules([diagram], strategy) if rules is None else rules
     # Bad rules are refused before the database is started.
-    chosen = [schema.rule for schema in select(rules, diagram.dim)]
+    chosen = [schema.rule for schema in select(sets, diagram.dim)]
     run = None
     with progress("Normalising") as advance:
         options: dict[str, Any] = budget(work, timeout) | {"progress": advance}
@@ -87,8 +95,9 @@ def command(
         "run": run and run.id,
     }
     course = ", ".join(f"{name} ({count:,})" for name, count in attempt.course)
+    remark = true_obstacles(attempt.remark, diagram.dim, [rule.name for rule in chosen])
     lines = [
-        f"{attempt.outcome.capitalize()}: {attempt.remark}.",
+        f"{attempt.outcome.capitalize()}: {remark}.{strategy_advice(strategy, attempt.outcome)}",
         f"Size {diagram.size:,} became {attempt.result.size:,}. Steps: {facts['steps']:,}. "
         f"Uses of rules behind them, all checked: {attempt.checked.steps:,}.",
         *([f"Stages, with their steps: {course}."] if course else []),

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...calculus.plurals import counted
 from ..proof_options import budget, budget_options, chain_text, export, export_options, on_one_line
 from .common import (
     dim_option,
@@ -175,6 +176,7 @@ def _unreduced(miter: "Diagram") -> str:
     fused = fuse(miter)
     summed = fused.variables - len({*fused.inputs, *fused.outputs})
     return (
-        f"One side followed by the inverse of the other was left with {summed:,} summed variables "
-        f"and {len(fused.boxes):,} boxes: {on_one_line(miter)}"
+        f"One side followed by the inverse of the other was left with "
+        f"{counted(summed, 'summed variable')} "
+        f"and {counted(len(fused.boxes), 'box')}: {on_one_line(miter)}"
     )

@@ -3,14 +3,13 @@ from typing import TYPE_CHECKING
 import click
 
 from ...calculus.errors import InputError
-from .common import json_option, report
+from .common import json_option, notice, report
 
 if TYPE_CHECKING:
     from ...rules.language.syntax import Rule
 
 _file_option = click.option("--file", metavar="FILE.zhr", help="Look for NAME in this file.")
 _dim_option = click.option("-d", "--dim", default=3, show_default=True, help="The dimension.")
-_RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
 
 
 @click.group(epilog="Example: zhx rules show ba1")
@@ -22,17 +21,24 @@ def command() -> None:
 @click.argument("sets", required=False)
 @json_option
 def list_(sets: str | None, as_json: bool) -> None:
-    """List the shipped rules, or those in SETS."""
-    from ...rules.language.shipped import SETS, shipped_set
-    from ...rules.library import named
+    """List the shipped rules and those of your workspace, or the rules in SETS."""
+    from ...rules.language.shipped import SETS, is_shipped, shipped_set
+    from ...rules.library import named, provenance
+    from ...rules.workspace import WORKSPACE, workspace
 
-    rules = named(sets or list(SETS))
+    own, faults = workspace()
+    rules = named(sets or [*SETS, *own.values()])
+    members = {name: shipped_set(name) for name in SETS} | {WORKSPACE: list(own.values())}
+    for fault in () if sets else faults:
+        notice(f"left out: {fault.error}")
     rows = [
-        {"name": r.name, "sets": [s for s in SETS if r in shipped_set(s)], "text": r.text}
+        {"name": r.name, "sets": [s for s in members if r in members[s]], "text": r.text}
         for r in rules
     ]
     lines = [f"{', '.join(r['sets']):<13} {' '.join(r['text'].split()[1:])}" for r in rows]
-    report(as_json, rows, "\n".join([*lines, "", _RECONSTRUCTED]))
+    if names := [rule.name for rule in rules if is_shipped(rule)]:
+        lines += ["", provenance(names)]
+    report(as_json, rows, "\n".join(lines))
 
 
 @command.command(epilog="Example: zhx rules show cy -d 5")

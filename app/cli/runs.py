@@ -2,14 +2,14 @@ from typing import Any
 
 import click
 
-from ..proof_options import export_options
+from ..proof_options import export_options, factor_of
 from .common import json_option, report
 from .explore import given, grow, limit_options
 
 
 @click.group(epilog="Example: zhx runs list")
 def command() -> None:
-    """List, resume and delete stored runs."""
+    """List, resume, rename and delete stored runs."""
 
 
 @command.command("list", epilog="Example: zhx runs list --json")
@@ -26,7 +26,8 @@ def list_(as_json: bool) -> None:
     lines = [line("run", "kind", "d", "diagrams", "steps", "stop", "created (UTC)", "name")]
     for r in runs:
         created = r.created[:16].replace("T", " ")
-        lines.append(line(r.id, r.kind, r.dim, r.diagrams, r.steps, r.stop, created, r.name))
+        name = r.name + (f" (up to the factor {factor})" if (factor := factor_of(r)) else "")
+        lines.append(line(r.id, r.kind, r.dim, r.diagrams, r.steps, r.stop, created, name))
     report(
         as_json,
         [{"run": run.id} | {key: getattr(run, key) for key in keys} for run in runs],
@@ -45,6 +46,20 @@ def resume(run: str, proof: str | None, latex: str | None, as_json: bool, **chan
 
     with Store() as store:
         grow(store, run, as_json, given(changes), proof, latex)
+
+
+@command.command(epilog="Example: zhx runs rename r3f9a0c51d2 'Hopf by hand'")
+@click.argument("run")
+@click.argument("name")
+@json_option
+def rename(run: str, name: str, as_json: bool) -> None:
+    """Give a run another name."""
+    from ...db.store import Store
+    from ...db.store.runs import rename_run
+
+    with Store() as store:
+        name = rename_run(store, run, name).name
+    report(as_json, {"run": run, "name": name}, f"Run {run} is now called {name}.")
 
 
 @command.command(epilog="Example: zhx runs delete r3f9a0c51d2")

@@ -1,6 +1,6 @@
 import click
 
-from ..plurals import counted
+from ...calculus.plurals import counted
 from ..proof_sources import certificate_from, source_options
 from .common import json_option, report
 

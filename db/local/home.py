@@ -10,11 +10,11 @@ import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import platformdirs
 from filelock import BaseFileLock, FileLock
 
 from ...calculus.errors import InputError, quoted
 from ...calculus.files import write_file
+from ...calculus.home import zhx_home
 from . import memory
 
 USERNAME = "neo4j"
@@ -38,12 +38,6 @@ _TUNING = {
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # or a stop takes 11 s
 }
 _NEW_PASSWORD = "The local Neo4j's password was lost, so {} now has a new one. The data is kept."
-
-
-def zhx_home() -> Path:
-    """The data folder: ZHX_HOME, or the platform's own."""
-    root = os.environ.get("ZHX_HOME") or platformdirs.user_data_dir("zhx", appauthor=False)
-    return Path(root).expanduser().resolve()
 
 
 @dataclass(frozen=True)

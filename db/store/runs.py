@@ -171,6 +171,16 @@ def list_runs(store: Store, kind: str | None = None) -> list[Run]:
     return [run_of(row[0]) for row in store.database.read(query + _SUMMARY, kind=kind)]
 
 
+def rename_run(store: Store, run_id: str, name: str) -> Run:
+    """Give a run another name. A search that is at work on it goes on."""
+    name = " ".join(name.split())
+    if not (0 < len(name) <= 200 and name.isprintable()):
+        raise InputError("a run's name has from 1 to 200 printable characters")
+    query = "MATCH (run:Zhx:Run {id: $run}) WHERE run.deleted IS NULL SET run.name = $name"
+    store.change(lambda transaction: transaction.run(query, run=run_id, name=name).consume())
+    return get_run(store, run_id)
+
+
 class Overlap(NamedTuple):
     """How a batch begins before the one ahead of it is committed.
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from ...calculus.errors import InputError, TooLarge, quoted
+from ...calculus.plurals import counted
 from ..reading import Options, agreed_dim
 from .calls import Builtin, Call, Definition, Schedule, check_reset
 from .program import MAX_GATES, Program, check_qudits
@@ -169,7 +170,10 @@ class _Reader:
         if self.library is DITQASM and self.tokens.take("["):
             dims = self._listed(self.tokens.whole, "]")
             if len(dims) != size:
-                raise InputError(f"the register has {size} qudits, but {len(dims)} dimensions")
+                raise InputError(
+                    f"the register has {counted(size, 'qudit')}, "
+                    f"but {counted(len(dims), 'dimension')}"
+                )
         if len(found := sorted({*dims, self.dim or dims[0]})) > 1:
             listed = ", ".join(map(str, found[:8]))
             raise InputError(f"mixed dimensions ({listed}): all wires of a diagram have one d")

@@ -10,6 +10,7 @@ from ...calculus.diagram import check_dim, check_generator
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.limits import MAX_NESTING
 from ...calculus.numbers.labels import canonical_label, label_divisors
+from ...calculus.plurals import counted
 from .arithmetic import Expression, substitute, total, variables
 from .labels import written_out
 from .schema import Node, Schema, Side, Wire
@@ -166,7 +167,7 @@ class _Unroller:
             raise InputError(f"the legs of {term.name} must be distinct names, one at most with *")
         spare = len(legs) - len(shorthand.legs) + lists
         if spare < 0 or (spare and not lists):
-            raise InputError(f"{term.name} cannot have {len(legs)} legs")
+            raise InputError(f"{term.name} cannot have {counted(len(legs), 'leg')}")
         bound = {}
         for formal in shorthand.legs:
             count = spare if formal.many else 1

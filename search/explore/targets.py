@@ -28,7 +28,7 @@ class Difference(NamedTuple):
 def check_shapes(lhs: Diagram, rhs: Diagram) -> None:
     if lhs.dim != rhs.dim:
         raise InputError(f"the start has d = {lhs.dim}, but the target has d = {rhs.dim}")
-    shapes = [f"{len(side.inputs)} inputs and {len(side.outputs)} outputs" for side in (lhs, rhs)]
+    shapes = [side.boundary_in_words for side in (lhs, rhs)]
     if shapes[0] != shapes[1]:
         raise InputError(f"the start has {shapes[0]}, but the target has {shapes[1]}")
 

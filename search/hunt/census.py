@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import log
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import check_dim
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import Box, Fused
 from ...calculus.numbers.labels import canonical_label
+from ...calculus.plurals import counted
 
 MAX_DIAGRAMS = 1_000_000
 MAX_WIRES = 8
@@ -22,8 +24,10 @@ def check_bounds(dim: int, wires: int, size: int) -> None:
     if wires < 0 or size < 0:
         raise InputError("the number of wires and the size cannot be negative")
     if wires > MAX_WIRES or dim**wires > MAX_ENTRIES:
+        most = max(k for k in range(MAX_WIRES + 1) if dim**k <= MAX_ENTRIES)
         raise TooLarge(
-            f"a census takes at most {MAX_WIRES} wires and matrices of {MAX_ENTRIES:,} entries"
+            f"a census takes at most {MAX_WIRES} wires and matrices of {MAX_ENTRIES:,} entries: "
+            f"at d = {dim}, give it {counted(most, 'wire')} or fewer"
         )
 
 
@@ -56,9 +60,11 @@ def census(dim: int, wires: int, size: int, labels: Sequence[str] = ()) -> Itera
         level = sorted(set(map(canonical_fused, grown)), key=_rank)
         forecast = len(level) * (len(level) / before) ** min(size - reached, 50)
         if len(level) > _FORECAST_FROM and forecast > MAX_DIAGRAMS:
+            fits = reached + max(0, int(log(MAX_DIAGRAMS / len(level), len(level) / before)))
             raise TooLarge(
                 f"the census of size {size} would pass the limit of {MAX_DIAGRAMS:,} diagrams: "
-                f"size {reached} alone has {len(level):,}"
+                f"size {reached} alone has {len(level):,}, "
+                f"and size {min(fits, size - 1)} should fit"
             )
         yield level
 

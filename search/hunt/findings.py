@@ -15,6 +15,8 @@ from ...rules.kernel.certificate import loads
 from ...rules.kernel.countermodel import Difference, difference
 from .quest import Quest
 
+ZERO_ROW = "The row 'zero' is one more equation: that zero equals sqrt times zero."
+
 
 class Counts(NamedTuple):
     """diagrams - classes = proved + underivable + open, in all and at each size."""
@@ -40,12 +42,14 @@ class Findings:
     """For the same equations, the smallest in the family. The first release did not store it."""
     _unproved: list[Equation] = field(default_factory=list, repr=False)
     _counts: Counter[tuple[int, str]] = field(default_factory=Counter, repr=False)
+    _besides: Counter[str] = field(default_factory=Counter, repr=False)
 
     def add(self, classes: Iterable[MatrixClass]) -> None:
         for found in classes:
             self._counts.update((size, "diagrams") for size in found.sizes)
             self._counts[found.sizes[0], "classes"] += 1
             self._counts.update((e.size, e.verdict) for e in found.equations if not e.besides)
+            self._besides.update(e.verdict for e in found.equations if e.besides)
             self._unproved += (e for e in found.equations if e.verdict != "proved")
 
     @property
@@ -59,6 +63,14 @@ class Findings:
     @property
     def totals(self) -> Counts:
         return Counts(*map(sum, zip(*self.by_size.values(), strict=True)))
+
+    @property
+    def table(self) -> dict[int | str, Counts]:
+        """The rows for a person to read. Unlike `totals`, `all` counts every equation posed."""
+        rows: dict[int | str, Counts] = {**self.by_size}
+        if self._besides:
+            rows["zero"] = Counts(*(self._besides[column] for column in Counts._fields))
+        return rows | {"all": Counts(*map(sum, zip(*rows.values(), strict=True)))}
 
     def equations(self, verdict: str) -> list[Equation]:
         """All that are `underivable`, or all that are `open`, smallest first."""

@@ -71,7 +71,11 @@ def normalize_into(
 
 
 def store_verdict(
-    store: Store, verdict: Verdict, rules: str | Iterable[str | Rule], name: str = ""
+    store: Store,
+    verdict: Verdict,
+    rules: str | Iterable[str | Rule],
+    name: str = "",
+    question: str | None = None,
 ) -> Run:
     """A run whose `stop` is the verdict. Only a proof has more diagrams than its left side.
 
@@ -79,10 +83,14 @@ def store_verdict(
     two unless they are long.
     """
     settings = _settings(select(rules, verdict.lhs.dim))
+    if question:
+        settings["question"] = question
     run = _chain(store, "prove", name, settings, verdict.lhs, verdict.stages)
     rhs, steps = str(verdict.rhs), verdict.checked.steps if verdict.checked else 0
     state = {"remark": verdict.remark, "rhs": rhs if len(rhs) <= _LONGEST_TEXT else None}
     state |= {"limit": verdict.limit, "rule_steps": steps}
+    if verdict.factor is not None:
+        state["factor"] = str(verdict.factor)[:_LONGEST_TEXT]
     if (ends := list(map(str, verdict.ends))) and max(map(len, ends)) <= _LONGEST_TEXT:
         state["ends"] = ends
     return _finish(store, run, verdict.verdict, state, verdict.certificate)

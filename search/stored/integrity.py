@@ -11,6 +11,7 @@ from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
 from ...calculus.fused import fuse
 from ...calculus.limits import MAX_FILE_BYTES
+from ...calculus.plurals import counted
 from ...calculus.text import parse
 from ...db.store.browse import diagrams
 from ...db.store.dag import shortest_path
@@ -83,7 +84,9 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
     done = count
     for run in runs:
         if (number := stored.pop(run.id, 0)) != run.steps:
-            problems.append(f"run {run.id}: it has {number} steps, but should have {run.steps}")
+            problems.append(
+                f"run {run.id}: it has {counted(number, 'step')}, but should have {run.steps}"
+            )
         problems += (f"run {run.id}: {fault}" for fault in run_faults(store, run))
         progress(done := done + run.steps, total)
     problems += (

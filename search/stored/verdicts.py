@@ -1,9 +1,11 @@
 """Stored results as verdicts again. A certificate is checked anew, and its word is what counts."""
 
+import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ...calculus.canonical import key
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
 from ...calculus.models import Model, model_from_json
@@ -11,12 +13,14 @@ from ...calculus.text import parse
 from ...db.store import Store
 from ...db.store.hunts import Equation
 from ...db.store.runs import Run
+from ...prover.budget import DEFAULT_WORK
 from ...prover.proving import prove
 from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate, loads
 from ...rules.kernel.checker import check
 from ...rules.kernel.countermodel import Difference, difference
 from ...rules.language.syntax import Rule
+from ...rules.library import named
 from .attempts import store_verdict, stored_certificate
 
 
@@ -28,9 +32,29 @@ def prove_into(
     name: str,
     **limits: Any,
 ) -> Run:
-    """`prove`, stored."""
+    """`prove`, stored. The run's settings have the `question_digest` as `question`."""
+    rules = rules if rules is None else named(rules)
     verdict = prove(lhs, rhs, rules, **limits)
-    return store_verdict(store, verdict, verdict.rules, name)
+    return store_verdict(
+        store, verdict, verdict.rules, name, question_digest(lhs, rhs, rules, **limits)
+    )
+
+
+def question_digest(
+    lhs: Diagram,
+    rhs: Diagram,
+    rules: str | Iterable[str | Rule] | None,
+    *,
+    up_to: str | None = None,
+    work: int = DEFAULT_WORK,
+    timeout: float | None = None,
+    **_: Any,
+) -> str:
+    """A name for what `prove` is asked, by which a stored answer is matched to its question."""
+    texts = rules and sorted(rule.standalone for rule in named(rules))
+    return hashlib.sha256(
+        repr((key(lhs), key(rhs), texts, up_to, work, timeout)).encode()
+    ).hexdigest()
 
 
 def certified(certificate: Certificate) -> Verdict:

@@ -72,7 +72,7 @@ def test_a_cup_and_a_cap_close_to_d():
 
 
 def test_operations_refuse_what_does_not_fit():
-    with pytest.raises(InputError, match="2 wires meet 1 inputs"):
+    with pytest.raises(InputError, match=r"2 wires cannot meet 1 input$"):
         compose(gadgets.copy(3), gadgets.negate(3))
     with pytest.raises(InputError, match="d = 5 meets one with d = 3"):
         tensor(gadgets.copy(3), gadgets.copy(5))

@@ -95,7 +95,7 @@ def test_a_rule_is_checked_at_several_dimensions():
         ("rule r Z(a) = Z(a)", "cannot read"),
         ("let f(a) = f(a)", "unknown generator 'f'"),
         ("rule r: Z() = Z() rule r: X() = X()", "a rule r on line 1 already"),
-        ("rule r: H3(a) = Z(a)", "H3 cannot have 1 legs"),
+        ("rule r: H3(a) = Z(a)", "H3 cannot have 1 leg"),
     ],
 )
 def test_bad_rules_are_refused_with_their_place(text, cause):

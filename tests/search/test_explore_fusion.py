@@ -200,4 +200,4 @@ def test_the_command_line(store, tmp_path):
     assert (found["met"], found["stop"], found["run"]) == (False, "unequal", None)
     assert zhx.check(json.loads((tmp_path / "p.json").read_text())).verdict == "unequal"
     (tmp_path / "c.zh").write_text("in x; out x")
-    assert "the target has 1 inputs" in refusal(*line, "c.zh", cwd=tmp_path)
+    assert "the target has 1 input and" in refusal(*line, "c.zh", cwd=tmp_path)

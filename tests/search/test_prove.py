@@ -179,7 +179,7 @@ def test_open_names_the_budget_and_repeats():
 
 
 def test_diagrams_of_different_shapes_are_refused():
-    with pytest.raises(InputError, match="1 inputs and 1 outputs"):
+    with pytest.raises(InputError, match="1 input and 1 output,"):
         prove(parse(WIRE, 3), parse("out a a", 3))
     with pytest.raises(InputError, match="d = 5"):
         prove(parse(WIRE, 3), parse(WIRE, 5))

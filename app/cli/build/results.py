@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ....calculus import plurals
 from ....calculus.diagram import Diagram
 from ....calculus.errors import InputError, TooLarge
 from ....calculus.files import write_file
@@ -90,7 +91,8 @@ def announce(
     sizes = {"inputs": len(diagram.inputs), "outputs": len(diagram.outputs)}
     value = {"dim": diagram.dim, **sizes, "generators": len(diagram.generators), **facts}
     lines = [
-        "d = {dim}, {inputs} in, {outputs} out, {generators:,} generators".format(**value)
+        "d = {dim}, {inputs} in, {outputs} out, ".format(**value)
+        + plurals.counted(value["generators"], "generator")
         + ", phase-free" * facts.get("phase_free", False)
     ]
     if facts.get("variables"):

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from ....calculus.plurals import counted
 from ....db.store.runs import Run, get_run
 from ....drawing.places import ends, layout_at
 from ....drawing.svg import svg
 from ....rules.language.schema import Schema
 from ....search.explore.exploration import run_rules
 from ....search.explore.rewrites import DEFAULT_MAX_GROWTH, Rewrite, add_rewrite, rewrites
-from ...plurals import counted
 from .. import board
 from ..runtime.shared import sentence, store
 from ..widgets import address

@@ -7,10 +7,10 @@ import streamlit as st
 
 from ....calculus.canonical import key
 from ....calculus.diagram import Diagram
+from ....calculus.plurals import counted
 from ....db.console import Answer, run_query
 from ....db.queries import saved_queries
 from ....db.store.runs import list_runs
-from ...plurals import counted
 from ..board.sheets import open_in_editor
 from ..runtime import jobs
 from ..runtime.shared import require_database, run_title, say, sentences, store, switch

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from ....calculus.plurals import counted
 from ....db.store.dag import find_members
 from ....db.store.deletion import delete_run
 from ....db.store.runs import Run, Step, list_runs
@@ -13,7 +14,6 @@ from ....search.example import worked_example
 from ....search.explore.exploration import STOPS, explore, reach, resume, run_rules
 from ....search.explore.targets import set_target
 from ....search.stored.attempts import by_moves
-from ...plurals import counted
 from ..board import scenes
 from ..board.offers import rewriter
 from ..board.sheets import open_in_editor

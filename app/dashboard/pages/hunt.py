@@ -8,6 +8,7 @@ import streamlit as st
 
 from ....calculus.limits import MAX_DIM
 from ....calculus.models.rings import MAX_ELEMENTS
+from ....calculus.plurals import counted
 from ....calculus.text import parse
 from ....db.store.hunts import Equation, Hunt, delete_hunt, get_equation, list_hunts, stored_classes
 from ....rules.language.shipped import is_shipped
@@ -18,7 +19,6 @@ from ....search.hunt.census import MAX_WIRES
 from ....search.hunt.findings import Counts, Findings, stored_findings
 from ....search.hunt.hunting import hunt
 from ....search.hunt.quest import BUDGET, Quest, Theory
-from ...plurals import counted
 from ...proof_options import on_one_line
 from ..runtime import evidence, jobs, tasks
 from ..runtime.evidence import Evidence

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from ....calculus.plurals import counted
 from ....db.store import browse
 from ....db.store.deletion import delete_run
 from ....db.store.runs import Member, Run, list_runs
@@ -14,7 +15,6 @@ from ....prover.record.outline import Stage
 from ....search.example import example_attempts
 from ....search.normalize import STRATEGIES
 from ....search.stored.attempts import by_moves, normalize_into, stored_stages
-from ...plurals import counted
 from ..runtime import jobs
 from ..runtime.evidence import Evidence
 from ..runtime.shared import link, prepare, rule_sets, say, sentences, store

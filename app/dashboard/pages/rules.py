@@ -9,6 +9,7 @@ import streamlit as st
 
 from ....calculus.diagram import Diagram
 from ....calculus.limits import MAX_DIM
+from ....calculus.plurals import counted
 from ....calculus.text import parse
 from ....db.compiler.replacement import rewrite_query
 from ....db.store import browse
@@ -22,7 +23,6 @@ from ....rules.language.shipped import SETS, shipped, shipped_set
 from ....rules.language.syntax import Rule
 from ....rules.matching.plan import Plan, plan
 from ....search.explore import matches as by_hand
-from ...plurals import counted
 from ..runtime import evidence, jobs, tasks
 from ..runtime.shared import require_database, say, sentences, store
 from ..widgets import address, canvas

@@ -14,12 +14,12 @@ from typing import Any, Literal, NoReturn
 import streamlit as st
 
 from ....calculus.errors import ZhxError
+from ....calculus.plurals import counted
 from ....db.local.progress import activity
 from ....db.store import Store
 from ....db.store.runs import Run
 from ....rules.language.elaboration import elaborate
 from ....rules.language.shipped import shipped_set
-from ...plurals import counted
 from . import services
 
 Tone = Literal["plain", "note", "good", "bad", "caveat", "title", "waiting"]

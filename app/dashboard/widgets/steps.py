@@ -10,11 +10,11 @@ from html import escape
 import streamlit as st
 
 from ....calculus.diagram import Diagram
+from ....calculus.plurals import counted
 from ....drawing.places import carried, fresh, layout_at
 from ....drawing.svg import svg
 from ....drawing.uses import Sides, compared, sides_of
 from ....prover.record.outline import Stage
-from ...plurals import counted
 from ..runtime import evidence, tasks
 from ..runtime.evidence import Evidence
 from ..runtime.shared import require_database, say, sentences, switch

@@ -7,6 +7,7 @@ import streamlit as st
 
 from ....calculus.diagram import Diagram
 from ....calculus.models import RingModel
+from ....calculus.plurals import counted
 from ....db.store.runs import Run
 from ....loaders import derivations as documents
 from ....prover.record.outline import Stage
@@ -14,7 +15,6 @@ from ....prover.verdict import Verdict
 from ....rules.kernel.certificate import dumps
 from ....rules.kernel.claim import FREE
 from ....search.stored.verdicts import Refutation
-from ...plurals import counted
 from ..runtime import evidence, tasks
 from ..runtime.evidence import Evidence
 from ..runtime.shared import rule_sets, say, sentences

@@ -60,7 +60,8 @@ def census(dim: int, wires: int, size: int, labels: Sequence[str] = ()) -> Itera
         level = sorted(set(map(canonical_fused, grown)), key=_rank)
         forecast = len(level) * (len(level) / before) ** min(size - reached, 50)
         if len(level) > _FORECAST_FROM and forecast > MAX_DIAGRAMS:
-            fits = reached + max(0, int(log(MAX_DIAGRAMS / len(level), len(level) / before)))
+            # The rate of growth creeps up, so the size that is advised aims at half the limit.
+            fits = reached + max(0, int(log(MAX_DIAGRAMS / 2 / len(level), len(level) / before)))
             raise TooLarge(
                 f"the census of size {size} would pass the limit of {MAX_DIAGRAMS:,} diagrams: "
                 f"size {reached} alone has {len(level):,}, "

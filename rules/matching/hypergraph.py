@@ -1,6 +1,7 @@
 """The in-process engine up to fusion: it runs the program of an instance on one fused form."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -52,6 +53,28 @@ class Hypergraph:
         self.features = features(fused)
         # Set by the matcher when it had more choices than it tries.
         self.overflowed = False
+        # Equal boxes stand side by side. `first` is the first of those that equal each box.
+        self.boxes = sorted(fused.boxes, key=lambda box: (box.legs, box.label or ""))
+        self.copies = Counter(self.boxes)
+        self.first: list[int] = []
+        self.holders: list[list[int]] = [[] for _ in range(fused.variables)]
+        for index, box in enumerate(self.boxes):
+            self.first.append(self.first[-1] if index and box == self.boxes[index - 1] else index)
+            for spider in dict.fromkeys(box.legs):
+                self.holders[spider].append(index)
+        self.features.update(box.label for box in self.boxes if box.label)
+
+    def has(self, needs: Iterable[tuple[Hashable, int]]) -> bool:
+        return all(self.features.get(feature, 0) >= count for feature, count in needs)
+
+    def earliest(self, boxes: Iterable[int]) -> tuple[int, ...]:
+        """The same boxes, where of equal ones the first are taken, a new one each time."""
+        used: dict[int, int] = {}
+        found = []
+        for first in map(self.first.__getitem__, boxes):
+            used[first] = used.get(first, first - 1) + 1
+            found.append(used[first])
+        return tuple(found)
 
     def may_match(self, one: Instance) -> bool:
         return all(self.features.get(feature, 0) >= count for feature, count in one.needs)

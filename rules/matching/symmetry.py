@@ -1,12 +1,13 @@
 """The symmetries of a rule, and how to count each match once in spite of them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 import igraph
 
 from ..language.arithmetic import substitute, variables
 from ..language.schema import Schema, Side, Wire
+from .shapes import Shape
 
 
 def ordering(
@@ -39,6 +40,48 @@ def ordering(
 
     vertices = {vertex[(0, part) if isinstance(part, int) else part]: part for part in parts}
     return [(vertices[a], vertices[b]) for a, b in rising_pairs(colours, edges, list(vertices))]
+
+
+def interchangeable(
+    source: Shape,
+    target: Shape,
+    joints: Sequence[tuple[int, int]],
+    special: Collection[str],
+    parts: Sequence[Hashable],
+) -> list[tuple[Hashable, Hashable]]:
+    """The same modulo fusion. `parts` are spiders of the source, arities and joints.
+
+    A symmetry may swap two arities, unless they are `special`.
+    """
+    vertex: dict[Hashable, int] = {}
+    colours: list[Hashable] = []
+    edges = []
+
+    def add(name: Hashable, colour: Hashable, *ends: int) -> int:
+        if name not in vertex:
+            vertex[name] = len(colours)
+            colours.append(colour)
+            edges.extend((vertex[name], end) for end in ends)
+        return vertex[name]
+
+    def lists(arities: Sequence[str]) -> list[int]:
+        return [add(name, ("arity", name in special and name)) for name in arities]
+
+    spiders = []
+    for side, shape in enumerate((source, target)):
+        own = [
+            add(("new", k) if side else k, ("spider", side), *lists(spider.arities))
+            for k, spider in enumerate(shape.spiders)
+        ]
+        spiders.append(own)
+        for box, copies in Counter(shape.boxes).items():
+            centre = add((side, box), ("box", side, box.label, copies), *lists(box.arities))
+            for leg, power in Counter(box.legs).items():
+                add((side, box, leg), ("leg", power), centre, own[leg])
+    for own, other in joints:
+        add((own, other), "joint", spiders[0][own], spiders[1][other])
+    chosen = {vertex[part]: part for part in parts}
+    return [(chosen[a], chosen[b]) for a, b in rising_pairs(colours, edges, list(chosen))]
 
 
 def rising_pairs(

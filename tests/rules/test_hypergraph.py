@@ -1,7 +1,9 @@
 import random
+from collections import Counter
+from itertools import islice
 
 import pytest
-from rewriting import USER_RULES, hosts_for
+from rewriting import LIST_RULES, every_rule, hosts_for
 from sampling import random_diagram, shuffled
 
 from zhx.calculus.canonical import canonical_fused, key
@@ -11,12 +13,14 @@ from zhx.calculus.semantics import matrix
 from zhx.calculus.spiders import fused_diagram
 from zhx.calculus.text import parse
 from zhx.examples import examples
-from zhx.prover.search.frontier import successors
+from zhx.rules.kernel.replay import instance
+from zhx.rules.kernel.step import Side, State
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
+from zhx.rules.matching.fusion import matches, rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph
-from zhx.rules.matching.instances import instances
 from zhx.rules.matching.matcher import rewrites
+from zhx.rules.matching.patterns import equation_pattern, patterns
 from zhx.rules.matching.plan import plan
 from zhx.rules.matching.uses import read_use
 
@@ -26,13 +30,24 @@ def form(diagram):
 
 
 def found_in(host, schema, backward):
-    tried = [one for one in instances(schema, host.widest) if one.backward == backward]
-    return list(successors(host, [(o, host.occurrences(o)) for o in tried if host.may_match(o)]))
+    return list(rule_matches(schema, host, [backward]))
+
+
+def forms(found):
+    return {canonical_fused(one.result()) for one in found}
+
+
+def replayed(match, old, new):
+    """The result of the certificate's step that a match describes."""
+    state, new = State(match.host.fused), Side(new)
+    state.unplug(Side(old), match.ports, match.old, *match.moved())
+    state.plug(new, match.ports, range(match.unused, match.unused + len(new.inner)))
+    return len(state.holders), sum(state.boxes.values()), state.sqrt
 
 
 def results(text, rule, backward=False):
     (schema,) = select(parse_rules(rule) if "=" in rule else rule, 3)
-    return {one.result for one in found_in(Hypergraph(fuse(parse(text, 3))), schema, backward)}
+    return forms(found_in(Hypergraph(fuse(parse(text, 3))), schema, backward))
 
 
 def test_one_diagram_stands_for_each_fused_form():
@@ -83,24 +98,67 @@ def test_a_wire_inside_the_pattern_takes_no_further_leg():
 @pytest.mark.parametrize("dim", [2, 3])
 def test_every_rewrite_is_the_kernels_step_and_none_as_drawn_is_missed(dim):
     rng, compared = random.Random(dim), 0
-    for schema in select(["definitions", "basic", "lemmas", "nz", "fr", *USER_RULES], dim):
+    for schema in every_rule(dim):
         for backward in (False, True):
             for diagram in map(fused_diagram, hosts_for(rng, plan(schema, backward), 3)):
                 host = Hypergraph(fuse(diagram))
                 found = found_in(host, schema, backward)
                 for one in rng.sample(found, min(3, len(found))):
-                    use = one.use(host)
+                    use, result = one.use(), one.result()
                     assert read_use(schema, use.direction, use.text()) == use
                     assert canonical_fused(use.before) == form(diagram)
-                    assert canonical_fused(use.after) == one.result
-                if found and len(host.boundary) <= 4:
-                    assert matrix(rng.choice(found).result) == matrix(diagram)
-                if not schema.arities and not host.overflowed:
+                    assert canonical_fused(use.after) == canonical_fused(result)
+                    sides = instance(schema, one.arities, one.labels)[:: -1 if backward else 1]
+                    assert replayed(one, *sides) == (
+                        result.variables,
+                        len(result.boxes),
+                        result.sqrt,
+                    )
+                if found and len(host.boundary) <= 4 and schema.rule not in LIST_RULES:
+                    assert matrix(rng.choice(found).result()) == matrix(diagram)
+                if not schema.arities and host.widest <= 5:
                     drawn = {form(result) for _, result in rewrites(diagram, [schema], [backward])}
-                    missed = drawn - {form(diagram)} - {one.result for one in found}
-                    assert not missed, (schema.name, backward, diagram)
+                    assert drawn - {form(diagram)} <= forms(found), (schema.name, backward, diagram)
                     compared += len(drawn)
     assert compared > 50
+
+
+def test_each_small_instance_is_rewritten_into_its_other_side():
+    for schema in every_rule(3):
+        for arities in islice(schema.small_arities(2), 26):
+            sides = [canonical_fused(side) for side in instance(schema, tuple(arities.items()))]
+            for backward in (False, True) if sides[0] != sides[1] else ():
+                if any(len(p.loose) <= 2 for p in patterns(schema, backward, (*arities.items(),))):
+                    found = forms(found_in(Hypergraph(sides[backward]), schema, backward))
+                    assert sides[not backward] in found, (schema.name, backward, arities)
+
+
+@pytest.mark.parametrize(
+    ("rule", "arities"),
+    [
+        ("ba1", {"n": 15, "m": 14}),
+        ("ba2", {"n": 4, "m": 1}),
+        ("ba2", {"n": 40, "m": 3}),
+        ("hs", {"a": 0, "b": 50, "c": 0}),
+        ("push.x", {"n": 30}),
+    ],
+)
+def test_no_arity_is_too_large(rule, arities):
+    schema = select(rule.split(".")[0], 3)[-1]
+    sides = [canonical_fused(side) for side in instance(schema, tuple(arities.items()))]
+    for backward in (False, True):
+        found = found_in(Hypergraph(sides[backward]), schema, backward)
+        assert sides[not backward] in forms(one for one in found if dict(one.arities) == arities)
+
+
+def test_any_equation_is_a_pattern_and_may_borrow_boxes():
+    lhs, rhs = (form(parse(text, 3)) for text in ("out a; Z(a s t) H(s) H(t)", "out a; H[2](a)"))
+    pattern, host = equation_pattern(lhs, rhs), Hypergraph(form(parse("out a; H(a)", 3)))
+    assert not list(matches(pattern, host))
+    (match,) = matches(pattern, host, borrow=True)
+    assert match.borrowed == host.fused.boxes
+    assert Counter(match.result().boxes) == {((0,), None): 2, ((0,), "2"): 1}
+    assert replayed(match, lhs, rhs) == (1, 3, host.fused.sqrt)
 
 
 def test_symmetric_legs_give_one_match():

@@ -3,7 +3,9 @@
 from itertools import islice
 
 from zhx.calculus.diagram import Diagram
+from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.syntax import parse_rules
+from zhx.rules.library import select
 
 USER_RULES = parse_rules(r"""
 let neg(a b) = H(a s) H(s b)
@@ -22,6 +24,24 @@ rule no-fixed-point: P(s s) sqrt = P(s t) Z(s t)
 rule three: Z(a b c) = Z(a b s) Z(s c)
 rule ünï: Z(α β') = Z(α key) Z(key β')
 """)
+# These try every kind of list modulo fusion. Most of them are not sound.
+LIST_RULES = parse_rules(r"""
+rule two-splits: wire(a b) wire(c e) = Z(a b s) X(s c e)
+rule split-and-list: Z(a s b[1..n]) H(s) = H(a) {H(b[i]) for i in 1..n}
+rule two-boxes: H(a[1..n] s) H(s b[1..n]) = {H(a[i] b[i]) for i in 1..n}
+rule parallel: Z(a s[1..n]) H(s[1..n]) = X(a) sqrt^n
+rule controlled: Z(c t[1..n]) {H(t[i] a[i] b[i]) for i in 1..n} = H(c a[1..n] b[1..n])
+rule arms: Z(t[1..n] s) H(s) {H(t[i] a[i] b[i]) for i in 1..n} = X(a[1..n] b[1..n])
+rule labelled: H[r](a* s) X(s b*) = H[r](b* s) X(s a*)
+rule two-stars: X(a[1..n]) X(b[1..m]) = H(a[1..n] b[1..m]) sqrt^(n-m)
+rule shifts: {P(a[i] b[i]) for i in 1..n} = H(a[1..n]) X(b[1..n])
+rule long if n >= 2: H(a[1..n]) = X(a[1..n])
+""")
+
+
+def every_rule(dim):
+    sound = select(["basic", "lemmas", "nz", "fr", *USER_RULES], dim)
+    return sound + [elaborate(rule, dim) for rule in LIST_RULES]
 
 
 def planted(rng, side, extra=3):

@@ -65,7 +65,7 @@ def serve(port: int | None, open_browser: bool) -> None:
         bootstrap.load_config_options(options)
         where = (host, port, open_browser, signal.getsignal(signal.SIGTERM))
         threading.Thread(target=_announce, args=where, daemon=True).start()
-        bootstrap.run(str(Path(__file__).with_name("script.py")), False, [], options)
+        bootstrap.run(str(Path(__file__).parent / "runtime" / "script.py"), False, [], options)
     finally:
         jobs.stop_all()
         tasks.stop_all()

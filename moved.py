@@ -95,7 +95,7 @@ MOVED = {
     "rules.proofs.factors": "prover.tables.factors",
     "rules.proofs.gauss": "prover.circuits.gauss",
     "rules.proofs.ideals": "prover.permutations.ideals",
-    "rules.proofs.implied_rules": "prover.search.implied_rules",
+    "rules.proofs.implied_rules": "prover.search.facts",
     "rules.proofs.instances": "prover.search.instances",
     "rules.proofs.lemmas": "prover.sums.lemmas",
     "rules.proofs.matching": "prover.search.embeddings",
@@ -149,7 +149,6 @@ MOVED = {
     "search.links": "prover.links",
     "search.meeting": "prover.search.bidirectional",
     "search.normalize.attempt": "prover.forms.attempt",
-    "search.normalize.stages": "prover.normalizing",
     "search.ordered": "search.normalize.rule_list",
     "search.permuting": "prover.search.permuting",
     "search.prove.bidirectional": "prover.search.bidirectional",
@@ -162,7 +161,7 @@ MOVED = {
     "search.prove.permutation": "prover.search.permuting",
     "search.prove.prover": "prover.proving",
     "search.prove.scalars": "prover.search.closed_rules",
-    "search.prove.tactics": "prover.tactics",
+    "search.prove.tactics": "prover.schedules",
     "search.prove.trails": "prover.circuits.trails",
     "search.prove.unitaries": "prover.circuits.miters",
     "search.prove.verdict": "prover.verdict",
@@ -180,6 +179,7 @@ MOVED = {
 # Packages and modules that are gone, each with the modules among which its names now lie.
 SPREAD = {
     "rules.proofs": [],
+    "search.normalize.stages": ["prover.forms.attempt", "prover.tactics.forms"],
     "search.prove": ["prover.proving"],
 }
 

@@ -1,5 +1,6 @@
 """Budgets. Work is counted, so that a result does not depend on the machine unless time is set."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from ..calculus.errors import InputError
 
 Progress = Callable[[int, int], None]
 Cancelled = Callable[[], bool]
+# Told of work that is about to be done. It may raise `Exhausted`.
+Spend = Callable[[int], None]
 
 DEFAULT_WORK = 2_000_000
 _LOOK_EVERY = 2000
@@ -25,11 +28,29 @@ LIMITS = {
     "entry": "no entry at which they differ could be evaluated exactly",
     "factor": "the factor between them cannot be written as a label",
     "rounding": "their angles may have been rounded",
+    "fact": "the proof needs an instance of a shipped rule that was not derived from these rules",
+    "spelling": "one spelling of the factor is underivable, but others are not ruled out",
 }
 
 
 class Exhausted(Exception):
-    """A budget ran out. The argument says which."""
+    """Some work cannot go on. `limit` is the key in `LIMITS` of the reason."""
+
+    def __init__(self, limit: str) -> None:
+        super().__init__(limit)
+        self.limit = limit
+
+
+class Stuck(Exhausted):
+    """One method has met a limit of its own. Another may still succeed."""
+
+
+class OutOfWork(Exhausted):
+    """The budget of work is spent. What has a budget of its own may still run."""
+
+
+class Interrupted(Exhausted):
+    """The time is up, or the user has cancelled. Nothing more may run."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +66,7 @@ class Budget:
 
 
 class Meter:
-    """Call it with work that is about to be done. It raises `Exhausted` with a key of `LIMITS`."""
+    """Call it with work that is about to be done. It raises `OutOfWork` or `Interrupted`."""
 
     def __init__(
         self, budget: Budget, progress: Progress | None = None, cancelled: Cancelled | None = None
@@ -65,7 +86,7 @@ class Meter:
     def __call__(self, work: int) -> None:
         self.spent += work
         if self.spent > self.budget.work:
-            raise Exhausted("work")
+            raise OutOfWork("work")
         self.tick(work)
 
     def tick(self, work: int) -> None:
@@ -80,7 +101,27 @@ class Meter:
             most = self.budget.work
             self.progress(*(self.gauge() if self.gauge else (min(self.spent, most), most)))
         if self.cancelled and self.cancelled():
-            raise Exhausted("cancelled")
+            raise Interrupted("cancelled")
+        if self.seconds_left <= 0:
+            raise Interrupted("timeout")
+
+    @property
+    def seconds_left(self) -> float:
         timeout = self.budget.timeout
-        if timeout is not None and time.monotonic() - self.started >= timeout:
-            raise Exhausted("timeout")
+        return math.inf if timeout is None else timeout - (time.monotonic() - self.started)
+
+
+def free(work: int) -> None:
+    """The `Spend` that charges nothing."""
+
+
+def capped(spend: Spend, most: int) -> Spend:
+    """The same, but `Stuck` once it is asked for more than this much in all."""
+
+    def within(work: int) -> None:
+        nonlocal most
+        if (most := most - work) < 0:
+            raise Stuck("work")
+        spend(work)
+
+    return within

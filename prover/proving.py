@@ -6,34 +6,29 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..calculus.collector import without_collection
-from ..calculus.diagram import Diagram, Generator
+from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError, TooLarge
-from ..calculus.fused import unfuse
 from ..calculus.models import Model
 from ..calculus.numbers import Number
-from ..calculus.numbers.labels import label_of
-from ..rules.kernel.certificate import Certificate
-from ..rules.kernel.checker import Checked, check
-from ..rules.language.shipped import shipped_set
+from ..rules.kernel.checker import check
 from ..rules.language.syntax import Rule
 from ..rules.library import select
-from .budget import DEFAULT_WORK, LIMITS, Budget, Cancelled, Exhausted, Meter, Progress
+from .budget import DEFAULT_WORK, Budget, Cancelled, Exhausted, Interrupted, Meter, Progress
+from .goals import PROVED, Equality, Outcome, hopeless
 from .record.chains import certified
-from .record.outline import outlined, shorten
-from .refutation.comparison import Entry, is_phase, quotient, sqrt_power
+from .refutation.comparison import quotient
+from .refutation.countermodels import Models
 from .refutation.evidence import FEW_ENTRIES, Evidence
-from .refutation.witnesses import certify_difference
+from .reports import WITH_LABELS, basis, left_open, spelled, unequal, verdict_of
+from .schedules import PROVE, TRUE, settle
 from .search.moves import Moves
 from .search.short_derivations import short_derivation
-from .tables.tables import MOST_WIDTH
-from .tactics import Tactics, lacks_label_rules
+from .spellings import other_spellings, times
 from .verdict import Verdict
 
 UP_TO = ("phase", "scalar")
-WITH_LABELS = "paper,labels"
 # Between diagrams of no more than this size, a shorter proof is looked for with this much work.
 _SHORT_SIZE, _SHORT_WORK = 100, 10_000
-_LONGEST_FACTOR = 200
 
 
 # A proof is many small objects in no cycle, and scanning them would add half to its time.
@@ -73,33 +68,18 @@ def prove(
     meter = Meter(Budget(work, timeout), progress, cancelled)
     moves = None if rules is None else Moves(select(rules, lhs.dim))
     prover = _Prover(moves, meter, matrices, models if matrices else None)
-    verdict = prover.up_to(lhs, rhs, up_to) if up_to else prover.verdict(prover.attempt(lhs, rhs))
+    verdict = prover.up_to(lhs, rhs, up_to) if up_to else verdict_of(*prover.attempt(lhs, rhs))
     return replace(_shortened(verdict, meter), work=min(meter.spent, work))
 
 
-def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int) -> Verdict:
-    """`prove` for diagrams that are known to have one matrix. It tries no model."""
-    prover = _Prover(moves, Meter(Budget(work)), False, None, equal=True)
-    return prover.verdict(prover.attempt(lhs, rhs))
+def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int | Meter) -> Verdict:
+    """`prove` for diagrams that are known to have one matrix. It tries no model.
 
-
-def times(diagram: Diagram, factor: Number) -> Diagram:
-    """The diagram times a number. It gains a labelled box only if no phase-free boxes will do."""
-    dim = diagram.dim
-    power = sqrt_power(factor, dim) or 0
-    rest = factor * Number.sqrt(dim) ** -power
-    turns = next((k for k in range(dim) if rest == Number.root(k, dim)), None)
-    labels = [label_of(rest, dim)] if turns is None else [None] * turns
-    boxes = tuple(Generator("H", (), label) for label in labels)
-    sqrt = diagram.sqrt + power + len(boxes)
-    return replace(diagram, generators=diagram.generators + boxes, sqrt=sqrt)
-
-
-class _Attempt(NamedTuple):
-    """The tactics once they have run, and the limit that stopped them, if one did."""
-
-    tactics: Tactics
-    limit: str | None
+    Given a meter, it raises `Interrupted` if that does.
+    """
+    meter = work if isinstance(work, Meter) else Meter(Budget(work))
+    goal = Equality((lhs, rhs), moves, meter, Evidence(meter, False, equal=True))
+    return verdict_of(goal, settle(goal, TRUE))
 
 
 class _Prover(NamedTuple):
@@ -109,157 +89,80 @@ class _Prover(NamedTuple):
     meter: Meter
     matrices: bool
     models: Sequence[Model] | None
-    equal: bool = False
 
-    def attempt(self, lhs: Diagram, rhs: Diagram, up_to: str | None = None) -> _Attempt:
+    def attempt(
+        self, lhs: Diagram, rhs: Diagram, up_to: str | None = None
+    ) -> tuple[Equality, Outcome]:
         labelled = not (lhs.phase_free and rhs.phase_free)
         moves = self.moves or Moves(select(WITH_LABELS if labelled else "paper", lhs.dim))
-        evidence = Evidence(self.meter, self.matrices, up_to, self.equal)
+        evidence = Evidence(self.meter, self.matrices, up_to)
         wide = lhs.dim ** len(lhs.inputs + lhs.outputs) > FEW_ENTRIES
-        if labelled and wide and self.matrices and lacks_label_rules(moves):
+        if labelled and wide and self.matrices and moves.keep_labels:
             # Whether they are equal does not depend on the rules, and all rules find it out sooner.
-            scout = self._with_labels(lhs.dim).attempt(lhs, rhs, up_to).tactics
+            scout, outcome = self._with_labels(lhs.dim).attempt(lhs, rhs, up_to)
             evidence = scout.evidence
-            evidence.equal, evidence.compared = evidence.equal or scout.met, True
-        tactics = Tactics((lhs, rhs), moves, self.meter, evidence, self.models)
-        limit = tactics.run()
-        if limit == "labels" and self.moves is None and evidence.equal:
+            evidence.equal, evidence.compared = evidence.equal or outcome == PROVED, True
+        goal = Equality((lhs, rhs), moves, self.meter, evidence, self.models)
+        try:
+            outcome = settle(goal, PROVE)
+        except Interrupted as error:
+            outcome = hopeless(error.limit)
+        if outcome == hopeless("labels") and self.moves is None and evidence.equal:
             # A Gauss sum can equal sqrt d, and only the rules for labels can say so.
             return self._with_labels(lhs.dim).attempt(lhs, rhs, up_to)
-        return _Attempt(tactics, limit)
+        return goal, outcome
 
     def _with_labels(self, dim: int) -> "_Prover":
         return self._replace(moves=Moves(select(WITH_LABELS, dim)), models=None)
 
     def up_to(self, lhs: Diagram, rhs: Diagram, kind: str) -> Verdict:
-        """Find the only factor that could serve, and prove the equation with that factor in it."""
-        first = self.attempt(lhs, rhs, kind)
-        witness, factor = first.tactics.evidence.witness, first.tactics.evidence.factor
-        if witness and not first.tactics.evidence.proportional:
+        """Find the factor that could serve, and prove the equation with that factor in it."""
+        goal, _ = first = self.attempt(lhs, rhs, kind)
+        witness, factor = goal.evidence.witness, goal.evidence.factor
+        if witness and not goal.evidence.proportional:
             entry, a, b = witness
             if not (a and b) or (kind == "phase" and a * a.conjugate() != b * b.conjugate()):
-                return self._unequal(first, [entry], kind)
+                return unequal(goal, [entry], kind)
             if (factor := quotient(a, b)) is None:
-                return self._open(first._replace(limit="factor"))
-        elif not first.tactics.evidence.proportional or factor is None:
-            verdict = self.verdict(first)
-            if verdict.verdict != "proved":
-                return verdict
-            return replace(verdict, remark=f"with the factor 1, {verdict.remark}", factor=Number(1))
+                return left_open(goal, "factor")
+        elif not goal.evidence.proportional or factor is None:
+            return self._in_some_spelling(goal, first, Number(1), kind)
         second = self.attempt(lhs, times(rhs, factor))
-        if witness and (other := second.tactics.evidence.witness):
-            return self._unequal(first, [witness.entry, other.entry], kind)
-        verdict, factor = self.verdict(second), Number(factor.terms, lhs.dim)
-        remark = f"with the right side times {_spelled(factor)}, {verdict.remark}"
-        shown = factor if verdict.verdict in ("proved", "underivable") else None
-        return replace(verdict, remark=remark, factor=shown)
+        if witness and (other := second[0].evidence.witness):
+            return unequal(goal, [witness.entry, other.entry], kind)
+        return self._in_some_spelling(goal, second, Number(factor.terms, lhs.dim), kind)
 
-    def verdict(self, attempt: _Attempt) -> Verdict:
-        tactics = attempt.tactics
-        if tactics.met:
-            return self._proved(attempt)
-        if witness := tactics.evidence.witness:
-            return self._unequal(attempt, [witness.entry])
-        if tactics.search and (certificate := tactics.search.certificate):
-            remark = tactics.search.remark + _advice(tactics)
-            return _verdict("underivable", tactics, remark, certificate, check(certificate))
-        return self._open(attempt)
-
-    def _proved(self, attempt: _Attempt) -> Verdict:
-        tactics = attempt.tactics
-        left, right = tactics.trails
-        shorten(left, right)
-        tactics.moves.confine(left.chain, right.chain)
-        certificate, _ = outlined(*tactics.sides, left, right)
-        try:
-            checked = check(certificate)
-        except TooLarge:
-            return self._open(attempt._replace(limit="certificate"))
-        return _verdict("proved", tactics, _basis(checked), certificate, checked)
-
-    def _unequal(
-        self, attempt: _Attempt, entries: Sequence[Entry], up_to: str | None = None
+    def _in_some_spelling(
+        self, given: Equality, plain: tuple[Equality, Outcome], factor: Number, kind: str
     ) -> Verdict:
-        tactics = attempt.tactics
+        """The verdict up to a factor, given the attempt with its plainest spelling."""
+        goal, (lhs, rhs) = plain[0], plain[0].sides
+        verdict = verdict_of(*plain)
+        if verdict.verdict == "proved" or not goal.evidence.equal:
+            return _with_factor(verdict, factor)
         try:
-            found = certify_difference(*tactics.sides, entries, self.meter.share(10**9), up_to)
-        except Exhausted as error:
-            return self._open(attempt._replace(limit=error.args[0]))
-        if found is None:
-            return self._open(attempt._replace(limit="certificate"))
-        verdict = _verdict("unequal", tactics, found[1].remark + _advice(tactics), *found)
-        return replace(verdict, entry=entries[0], missing_sqrt=_missing_sqrt(tactics))
-
-    def _open(self, attempt: _Attempt) -> Verdict:
-        tactics, limit = attempt.tactics, attempt.limit or "moves"
-        evidence = tactics.evidence
-        known = "the matrices are equal" if evidence.equal else "the matrices were not compared"
-        remark = f"{known}, and {LIMITS[limit]}"
-        if limit == "width":
-            most = MOST_WIDTH.get(tactics.moves.dim, 0)
-            remark = f"{known}, the reduction did not join them, and {LIMITS[limit]}"
-            remark += f" ({most} variables at this d)" if most else " (there are none at this d)"
-        elif limit == "rounding":
-            remark = _ROUNDED
-        elif evidence.witness or evidence.factor is not None or limit == "entry":
-            remark = f"they seem to differ, but {LIMITS[limit]}"
-        if tactics.search:
-            remark += f"; {tactics.search.remark}"
-        return replace(
-            _verdict("open", tactics, remark + _advice(tactics, limit)),
-            limit=limit,
-            ends=tuple(map(unfuse, tactics.least)),
-            unreduced=tactics.miter and unfuse(tactics.miter.now.fused),
-        )
+            for scaled, number in other_spellings(given, factor, kind):
+                meter = self.meter.share(self.meter.budget.work // 4)
+                attempt = self._replace(meter=meter, models=None).attempt(lhs, scaled)
+                if attempt[1] == PROVED:
+                    return _with_factor(verdict_of(*attempt), number)
+            if verdict.verdict != "underivable":
+                return _with_factor(verdict, factor)
+            known = Models(goal.moves.schemas, lhs.dim, None, self.models or (), self.meter.look)
+            if (found := known.search(lhs, rhs, any_scalar=True)).certificate:
+                goal.refutation = found
+                return _with_factor(verdict_of(*plain), factor)
+        except Interrupted as error:
+            return left_open(goal, error.limit)
+        return _with_factor(left_open(goal, "spelling"), factor)
 
 
-_ROUNDED = (
-    "the entries that were compared agree in floating point, but they were not shown to be exactly "
-    "equal with the decimals taken as written; --round-angles reads a decimal as the multiple of "
-    "pi that it rounds"
-)
-
-
-def _verdict(
-    name: str,
-    tactics: Tactics,
-    remark: str,
-    certificate: Certificate | None = None,
-    checked: Checked | None = None,
-) -> Verdict:
-    rules = tuple(schema.rule for schema in tactics.moves.schemas)
-    name = checked.verdict if checked else name
-    return Verdict(name, *tactics.sides, remark, certificate, checked, rules=rules)
-
-
-def _basis(checked: Checked) -> str:
-    return f"from {', '.join(checked.rules) or 'no listed rule'}"
-
-
-def _spelled(factor: Number) -> str:
-    return text if len(text := str(factor)) <= _LONGEST_FACTOR else f"{text[:_LONGEST_FACTOR]}..."
-
-
-def _missing_sqrt(tactics: Tactics) -> int | None:
-    factor, dim = tactics.evidence.factor, tactics.moves.dim
-    power = None if factor is None else sqrt_power(factor, dim)
-    return power if power and factor == Number.sqrt(dim) ** power else None
-
-
-def _advice(tactics: Tactics, limit: str | None = None) -> str:
-    """The option that would settle the equation, if there is one."""
-    evidence, factor = tactics.evidence, tactics.evidence.factor
-    if power := _missing_sqrt(tactics):
-        return f". Only a scalar is missing: multiply the right by sqrt^{power}"
-    if factor is not None and not evidence.rounded:
-        kind, name = ("phase", "a global phase") if is_phase(factor) else ("scalar", "a scalar")
-        spelled = _spelled(Number(factor.terms, tactics.moves.dim))
-        return f". They differ only by {name}, {spelled}: to prove that, use --up-to {kind}"
-    labelled = not all(side.phase_free for side in tactics.sides)
-    lacking = tactics.moves.rules.isdisjoint(shipped_set("labels"))
-    if lacking and (labelled or limit == "labels") and not (evidence.witness or evidence.rounded):
-        return f". For the rules on labels, use --rules {WITH_LABELS}"
-    return ""
+def _with_factor(verdict: Verdict, factor: Number) -> Verdict:
+    if factor == 1 and verdict.verdict == "open":
+        return verdict
+    lead = "the factor 1" if factor == 1 else f"the right side times {spelled(factor)}"
+    shown = factor if verdict.verdict in ("proved", "underivable") else None
+    return replace(verdict, remark=f"with {lead}, {verdict.remark}", factor=shown)
 
 
 def _shortened(verdict: Verdict, meter: Meter) -> Verdict:
@@ -272,6 +175,6 @@ def _shortened(verdict: Verdict, meter: Meter) -> Verdict:
         if uses := short_derivation(lhs, rhs, schemas, meter.share(_SHORT_WORK), steps - 1):
             checked = check(certificate := certified(lhs, rhs, uses)[0])
             if checked.steps < steps and verdict.checked:
-                remark = verdict.remark.replace(_basis(verdict.checked), _basis(checked), 1)
+                remark = verdict.remark.replace(basis(verdict.checked), basis(checked), 1)
                 return replace(verdict, remark=remark, certificate=certificate, checked=checked)
     return verdict

@@ -24,7 +24,8 @@ class Verdict:
 
     `limit` is the key in `budget.LIMITS` of what ended an open search, and `ends` has the two
     reduced diagrams that it could not join. Where one circuit followed by the inverse of the other
-    was being reduced, `unreduced` is what was left of that.
+    was being reduced, `unreduced` is what was left of that. `missing` names the shipped rules
+    whose equations the prover lacked.
     """
 
     verdict: str
@@ -42,6 +43,7 @@ class Verdict:
     unreduced: Diagram | None = None
     # The rules that the prover was allowed to use.
     rules: tuple[Rule, ...] = field(default=(), compare=False)
+    missing: tuple[str, ...] = ()
 
     @cached_property
     def stages(self) -> list[Stage]:

@@ -151,6 +151,7 @@ def _facts(verdict: "Verdict") -> dict[str, Any]:
         "missing_sqrt": verdict.missing_sqrt,
         "factor": None if verdict.factor is None else str(verdict.factor),
         "limit": verdict.limit,
+        "missing": list(verdict.missing),
         "unreduced": verdict.unreduced and str(verdict.unreduced),
         "work": verdict.work,
         "run": None,

@@ -6,6 +6,7 @@ from .families import (
     RingModel,
     TallyModel,
     agree_up_to_sqrt,
+    differ_up_to_scalar,
     model_from_json,
     models_from_json,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "TallyModel",
     "TwistedModel",
     "agree_up_to_sqrt",
+    "differ_up_to_scalar",
     "model_from_json",
     "models_from_json",
 ]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import islice, product
 from typing import Any
 
 from ..errors import InputError, quoted
@@ -21,6 +22,7 @@ from .rings import Character, Ring
 from .twisted import TwistedModel
 
 MAX_COUNTING_ORDER = 12
+_MOST_ENTRIES_SCANNED = 4096
 
 # The two signs share their sums, as do all powers of `sqrt`.
 _sum = lru_cache(maxsize=256)(character_sum)
@@ -151,6 +153,18 @@ def agree_up_to_sqrt(model: Model, a: Fused, b: Fused, work: int = MAX_WORK) -> 
         if k is not None and not (negative and k % 2):
             return True
     return False
+
+
+def differ_up_to_scalar(model: Model, a: Fused, b: Fused, work: int = MAX_WORK) -> bool:
+    """Whether two entries are found which show that, in the model, a is no multiple of b.
+
+    A closed diagram is a number in every model, so none that is put beside b can then mend it.
+    """
+    left, right = model.value(a, work), model.value(b, work)
+    if (entry := left.first_difference(right)) is None:
+        return False
+    others = islice(product(*map(range, left.shape)), _MOST_ENTRIES_SCANNED)
+    return any(left[entry] * right[other] != left[other] * right[entry] for other in others)
 
 
 def model_from_json(data: Any, dim: int | None = None) -> Model:

@@ -4,7 +4,7 @@ The notation is that of `lemmas`, and <r; A> is the box with the label r on the 
 lemma is proved for one label, in a few steps: all the rest is phase-free, and is proved only once.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -12,29 +12,16 @@ from ...calculus.fused import Box, Fused
 from ...calculus.numbers import Number
 from ...calculus.numbers.labels import label_of, label_value
 from ...rules.kernel.step import Side
-from ...rules.language.arithmetic import is_prime
-from ...rules.language.elaboration import elaborate
-from ...rules.language.shipped import shipped
-from ...rules.language.syntax import Rule
-from ..record.equations import Chain, Equation, axiom, lemma
+from ..record.equations import Chain, Equation, fact, lemma
 from ..record.rewrites import in_context
 from ..sums.lemmas import Legs
 from ..sums.reduction import reduce
 from ..sums.sums import Sum
 
-# The rules that these lemmas rest on, besides `basic` and `fr`.
-RULES = ("fuse", "unit", "nought", "multiply", "root", "intro", "average")
 # Here the phase-free box has a label too, where it stands for a labelled one.
 ONE, W = "1", "w"
 Labelled = tuple[Legs, str]
 _cached = lru_cache(maxsize=65536)
-
-
-def are_allowed(rules: Collection[Rule], dim: int) -> bool:
-    """Whether these rules, together with `basic`, give the lemmas at this d."""
-    needed = [shipped()[name] for name in RULES if elaborate(shipped()[name], dim)]
-    reduces = not is_prime(dim) or any(shipped()[name] in rules for name in ("fr", "o"))
-    return reduces and all(rule in rules for rule in needed)
 
 
 def spelled(value: Number, dim: int) -> str:
@@ -62,14 +49,6 @@ def cross_term(r: str) -> str | None:
         return None
     norm = (value * (mirrored := value.conjugate())).rational
     return spelled(mirrored * mirrored * norm**-2, 2) if norm else None
-
-
-@_cached
-def _rule(name: str, dim: int, arities: Legs = (), **labels: str) -> Equation:
-    schema = elaborate(shipped()[name], dim)
-    if schema is None:
-        raise ValueError(f"rule {name} does not hold at d = {dim}")
-    return axiom(schema, tuple(zip(schema.arities, arities, strict=True)), tuple(labels.items()))
 
 
 def _shape(
@@ -105,7 +84,7 @@ def rewire(name: str, lhs: Fused, rhs: Fused) -> Equation:
         chain, sqrt = _chain(shape), shape.sqrt
         boxes, ports = [box for box in shape.boxes if not box.label], list(shape.outputs)
         for legs, label in sorted((b for b in shape.boxes if b.label), key=lambda b: str(b.label)):
-            rule = _rule("fuse", shape.dim, (0, len(legs)), r=label)
+            rule = fact("fuse", shape.dim, 0, len(legs), r=label)
             new = chain.undo(rule, legs)
             (leg,), _ = (made := _placed(rule.sides[0], legs, new))[0]
             boxes += (Box(box.legs) for box in made[1:])
@@ -153,13 +132,13 @@ def _on_one_leg(
 @_cached
 def unit(dim: int, degree: int) -> Equation:
     """<1; A>  =  1"""
-    return _on_one_leg("unit", _rule("unit", dim), degree, [ONE], [])
+    return _on_one_leg("unit", fact("unit", dim), degree, [ONE], [])
 
 
 @_cached
 def multiply(dim: int, r: str, s: str, degree: int) -> Equation:
     """<r; A> <s; A>  =  <rs; A>"""
-    base = _rule("multiply", dim, r=r, s=s)
+    base = fact("multiply", dim, r=r, s=s)
     return _on_one_leg("multiply", base, degree, [r, s], [times(dim, r, s)])
 
 
@@ -209,7 +188,7 @@ def _drop(name: str, ports: int, terms: list[Legs], legs: Legs, r: str, dim: int
     left, outer = _chain(start), tuple(range(ports))
     zero = _shape(dim, ports, [*terms, (t, s)], [((s,), r)], -2)
     _, t, s = left.apply(rewire(name, start, zero), outer, (ports,))
-    rule = _rule("nought", dim, r=r)
+    rule = fact("nought", dim, r=r)
     (leg,) = next(box.legs for box in rule.lhs.boxes if box.label)
     left.apply(rule, (), [s if v == leg else t for v in rule.sides[0].inner])
     return lemma(name, left, _chain(_shape(dim, ports, terms, [])))
@@ -236,7 +215,7 @@ def _negation(t: int, n: int, x: int) -> list[Legs]:
 def _cases(r: str) -> Equation:
     """<r; z>  =  <r; z (1 + x)> <r; z x>, at d = 2"""
     z, x, t, n = range(4)
-    rule = _rule("intro", 2, r=r)
+    rule = fact("intro", 2, r=r)
     left = _chain(_shape(2, 2, [], [((z,), r)]))
     inner = left.apply(rule, (z, x))
     cases = _shape(2, 2, _negation(t, n, x), [((z, n), r), ((z, x), r)], -2)
@@ -291,11 +270,11 @@ def expand(r: str, cross: str, degree: int, rest: int) -> Equation:
 
 def root(dim: int) -> Equation:
     """<sqrt d; 1>  =  sqrt d"""
-    return _rule("root", dim)
+    return fact("root", dim)
 
 
 def average(dim: int, labels: Sequence[str]) -> Equation:
     """sum y: the product of <r_j; [y = j]>  =  d <the mean of the r_j; 1>, not yet reduced"""
     one = _shape(dim, 0, _equal(dim, 1, 0, ()), [], -2)
-    rule = _rule("average", dim, **{f"r_{j}": label for j, label in enumerate(labels)})
+    rule = fact("average", dim, **{f"r_{j}": label for j, label in enumerate(labels)})
     return in_context(one, (0,), rule)

@@ -6,10 +6,11 @@ variables are pinned, and only 0 or a monomial can be put in for them.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from ...calculus.fused import Fused
+from ..budget import Spend, free
 from ..record.equations import Chain, Equation, Named, Step
 from ..sums.lemmas import Legs
 from ..sums.reduction import Offer, solvable
@@ -26,7 +27,7 @@ class PhaseSum(Sum):
         start: Fused | Named,
         frobenius: bool = False,
         record: bool = False,
-        spend: Callable[[int], None] = lambda work: None,
+        spend: Spend = free,
         chain: Chain | None = None,
     ) -> None:
         self.phases: dict[Legs, str] = {}

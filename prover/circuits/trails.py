@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...calculus.diagram import Diagram
-from ..budget import Exhausted, Meter
+from ..budget import Meter, Stuck
 from ..record.equations import as_read
 from ..record.outline import Trail
 from ..sums.reduction import Observer, contract
@@ -39,7 +39,7 @@ def reduce_trail(
 
 
 def reduce_sum(total: Sum, reduction: Reduction, meter: Meter, observe: Observer) -> None:
-    """Reduce a sum, and charge the meter. Raises `Exhausted("size")` if it grows too much."""
+    """Reduce a sum, and charge the meter. Raises `Stuck("size")` if it grows too much."""
     most, variables = MOST_GROWTH + 2 * total.size, len(total.at)
     # Contracting never adds a monomial, so a long circuit is not charged for its ordinary moves.
     free = _ORDINARY if reduction is contract else 0
@@ -48,7 +48,7 @@ def reduce_sum(total: Sum, reduction: Reduction, meter: Meter, observe: Observer
     def spend(work: int) -> None:
         nonlocal allowance
         if total.size > most:
-            raise Exhausted("size")
+            raise Stuck("size")
         allowance -= work
         (meter.tick if work < free or allowance > 0 else meter)(work)
 

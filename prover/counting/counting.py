@@ -12,6 +12,7 @@ from itertools import count
 
 from ...calculus.canonical import canonical_fused, canonical_variables
 from ...calculus.fused import Box, Fused
+from ..budget import Spend, free
 from ..record.equations import Named
 from ..record.outline import Trail
 from ..record.stages import whole_stages
@@ -29,7 +30,6 @@ from .expressions import (
     Expression,
     Factor,
     Law,
-    Spend,
     concluded,
     phase,
     placed,
@@ -42,7 +42,7 @@ from .numerals import is_zero, listed, pin
 Counts = Sequence[Sequence[Fraction]]
 
 
-def count_out(trail: Trail, spend: Spend = lambda work: None) -> None:
+def count_out(trail: Trail, spend: Spend = free) -> None:
     """Go on to the `cases` form. The zero matrix goes to the `zero` form instead."""
     total = Sum.along(trail, True)
     for position, variable in enumerate(total.boundary):
@@ -57,7 +57,7 @@ def count_out(trail: Trail, spend: Spend = lambda work: None) -> None:
     with whole_stages(trail):
         root = counter.by_wires(calculation, guard, polynomial, own, total.boundary)
     trail.note("count cases")
-    calculation.spend = lambda work: None
+    calculation.spend = free
     while not is_zero(root) and _all_below_one(root):
         root = numerals.lift(calculation, guard, root)
         terms = {(guard, t): 1, (t,): total.dim - 1, (guard, *root.names): 1}
@@ -74,7 +74,7 @@ def count_out(trail: Trail, spend: Spend = lambda work: None) -> None:
         trail.rest(total.named())
 
 
-def join_by_counting(left: Trail, right: Trail, spend: Spend = lambda work: None) -> bool:
+def join_by_counting(left: Trail, right: Trail, spend: Spend = free) -> bool:
     """Work out two phase-free diagrams. They end alike if they have one matrix and one parity."""
     for trail in (left, right):
         count_out(trail, spend)

@@ -6,18 +6,17 @@ b with a + b = g and a b = 0, so that exactly one of them is g. Equations betwee
 for every g, and so they can be applied anywhere inside a larger expression.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from ...calculus.fused import Box, Fused
+from ..budget import Spend, free
 from ..record.equations import Chain, Equation, Named, Proof, Step, lemma
 from ..sums.lemmas import Legs
 from ..sums.polynomials import renamed
 from ..sums.sums import Polynomial, Sum
-
-Spend = Callable[[int], None]
 
 
 class Factor(NamedTuple):
@@ -130,7 +129,7 @@ class Law(NamedTuple):
 class Calculation:
     """A chain of steps on expressions. Each method takes a guard and the expression on it."""
 
-    def __init__(self, chain: Chain, spend: Spend = lambda work: None) -> None:
+    def __init__(self, chain: Chain, spend: Spend = free) -> None:
         self.chain, self.dim, self.spend = chain, chain.start.dim, spend
         self._fused: dict[int, int] = {}
 

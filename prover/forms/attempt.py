@@ -17,13 +17,25 @@ from ..tables.tables import MOST_WIDTH
 from .matrix_forms import MOST_DIM, MOST_ENTRIES, is_narrow, name_of_form
 from .normal_forms import obstacles
 
+STAGES = {
+    "fuse": "unfold X and P, and fuse all Z-spiders",
+    "reduce": "eliminate the inner variables that a constraint fixes",
+    "evaluate": "find the matrix, and from it the form to aim for",
+    "simplify": "take each change of variables that shrinks the diagram",
+    "permute": "permute the summands into those of the form",
+    "count": "work out each entry by cases, and gather the entries into the form",
+    "tabulate": "turn each box into a table of labels, multiply the tables and sum them out",
+    "search": "try moves that may enlarge the diagram",
+    "rewrite": "apply the given rules in their order",
+}
+
 
 @dataclass(frozen=True)
 class Attempt:
     """How far a strategy brought `start`. The outcome is `normal`, `stuck` or `budget`.
 
     `form` names the normal form, `obstacles` say what keeps the result from being one, and `limit`
-    is the key in `budget.LIMITS` of what ran out. `stage` is the key in `stages.STAGES` of where
+    is the key in `budget.LIMITS` of what ran out. `stage` is the key in `STAGES` of where
     an attempt stopped short. The certificate shows that start = result.
     """
 

@@ -46,10 +46,10 @@ def parity(fused: Fused) -> int:
     return (fused.sqrt - len(fused.boxes)) % 2
 
 
-def phase_free_form(fused: Fused) -> Form | None:
+def phase_free_form(fused: Fused, seconds: float = _MOST_SECONDS) -> Form | None:
     """The form that `basic` and `fr` give a phase-free diagram. None if it is too wide."""
     try:
-        if not is_narrow(fused) or estimate(fused).seconds > _MOST_SECONDS:
+        if not is_narrow(fused) or estimate(fused).seconds > min(seconds, _MOST_SECONDS):
             return None
         values = matrix(fused)
     except TooLarge:

@@ -7,7 +7,7 @@ here are made of that one, and so write down their own proofs.
 from collections.abc import Sequence
 
 from ...calculus.numbers.terms import prime_powers
-from ..budget import Exhausted
+from ..budget import Stuck
 from ..sums.lemmas import Legs
 from ..sums.polynomials import idempotent, lowered, plus, variables_of
 from ..sums.sums import Polynomial, Sum
@@ -15,7 +15,7 @@ from .ideals import multipliers, vanishes
 from .null_polynomials import Cases, FunctionSum
 
 
-class NoProof(Exhausted):
+class NoProof(Stuck):
     """A move does not apply, or its derivation was not found."""
 
     def __init__(self) -> None:

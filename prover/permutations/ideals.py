@@ -1,13 +1,13 @@
 """Writing a polynomial function on Z_d as a sum of multiples of others."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from math import factorial, prod
 
 import numpy as np
 
 from ...calculus.numbers.terms import prime_powers
-from ..budget import Exhausted
+from ..budget import Spend, Stuck
 from ..sums.polynomials import (
     idempotent,
     interpolated,
@@ -35,7 +35,7 @@ def vanishes(dim: int, polynomial: Polynomial, generators: Sequence[Polynomial])
 
 
 def multipliers(
-    dim: int, polynomial: Polynomial, generators: Sequence[Polynomial], spend: Callable[[int], None]
+    dim: int, polynomial: Polynomial, generators: Sequence[Polynomial], spend: Spend
 ) -> list[Polynomial] | None:
     """Polynomials q such that the sum of q[k] * generators[k] is this function, if there are any.
 
@@ -75,7 +75,7 @@ def _pointwise(dim: int, wanted: Polynomial, given: list[Polynomial]) -> list[Po
 
 
 def _solved(
-    modulus: int, wanted: Polynomial, given: list[Polynomial], spend: Callable[[int], None]
+    modulus: int, wanted: Polynomial, given: list[Polynomial], spend: Spend
 ) -> list[Polynomial] | None:
     """Gaussian elimination modulo a prime power, where each pivot divides all that is left.
 
@@ -120,7 +120,7 @@ def _basis(modulus: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         found = [(*k, last) for k in found for last in range(modulus)]
         found = [k for k in found if prod(map(factorial, k)) % modulus]
         if len(found) > _MOST_MONOMIALS:
-            raise Exhausted("size")
+            raise Stuck("size")
     points = np.array(sorted(found, key=sum), np.int64).reshape(len(found), count)
     power = np.array([[pow(a, k, modulus) for k in range(modulus)] for a in range(modulus)])
     values = np.ones((len(found),) * 2, np.int64)

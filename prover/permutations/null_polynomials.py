@@ -5,14 +5,13 @@ constraints make the d products X_a (v - a) equal. By `o` they are all zero, and
 constraint at all, this removes every null polynomial, one variable at a time.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ...calculus.fused import Box, Fused
-from ...rules.language.elaboration import elaborate
-from ...rules.language.shipped import shipped
-from ..record.equations import Chain, Equation, Named, Step, axiom
+from ..budget import Spend, free
+from ..record.equations import Chain, Equation, Named, Step, fact
 from ..sums.lemmas import Legs
 from ..sums.polynomials import (
     lower_terms,
@@ -45,7 +44,7 @@ class FunctionSum(Sum):
         self,
         start: Fused | Named,
         record: bool = False,
-        spend: Callable[[int], None] = lambda work: None,
+        spend: Spend = free,
         chain: Chain | None = None,
         spared: int | None = None,
     ) -> None:
@@ -81,7 +80,7 @@ class FunctionSum(Sum):
             self.chain.steps.append(Step(equation, False, ports, ys, (*ys, new)))
             for legs, factor in cases.polynomial.items():
                 self._add((*legs, new), factor)
-            spend, self.spend = self.spend, lambda work: None
+            spend, self.spend = self.spend, free
             self.shift(new, {by: 1})
             self.spend = spend
             self.chain.steps.append(Step(equation, True, ports, (*ys, new), ys))
@@ -192,9 +191,7 @@ class _Rule(NamedTuple):
 
 @cache
 def _rule(dim: int) -> _Rule:
-    schema = elaborate(shipped()["o"], dim)
-    assert schema is not None
-    equation = reduced(axiom(schema), False)
+    equation = reduced(fact("o", dim), False)
     sums = [Sum(side.fused) for side in equation.sides]
     left, right = (
         [renamed(total.constraint(t), total.pinned) for t in side.inner]

@@ -4,7 +4,7 @@ The inner variables y may be replaced by any permutation of their values that de
 variables, provided that it and its inverse are polynomial. At prime d every permutation is.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, pairwise, permutations
 from math import comb
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
+from ..budget import Spend
 from ..sums.polynomials import (
     divided,
     idempotent,
@@ -141,7 +142,7 @@ def best_route(
     target: np.ndarray,
     free: Sequence[int],
     reorder: bool,
-    spend: Callable[[int], None],
+    spend: Spend,
 ) -> tuple[tuple[int, ...], Route]:
     """The route along the `free` axes whose proof looks shortest, after the order of the target's.
 
@@ -171,7 +172,7 @@ def _alignments(
     target: np.ndarray,
     free: Sequence[int],
     reorder: bool,
-    spend: Callable[[int], None],
+    spend: Spend,
 ) -> Iterator[_Alignment]:
     """Those that leave the most axes alone."""
 

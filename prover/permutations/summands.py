@@ -18,7 +18,7 @@ from ...calculus.numbers.terms import prime_powers
 from ...calculus.semantics import matrix
 from ...calculus.semantics.matrices import Matrix
 from ...rules.language.arithmetic import is_prime
-from ..budget import Exhausted
+from ..budget import Stuck
 from ..sums.polynomials import MAX_TABLE, idempotent, interpolated, lowered, plus, renamed, table
 from ..sums.sums import Polynomial, Sum
 from .cases import combine
@@ -50,7 +50,7 @@ def invariant(fused: Fused) -> tuple[object, ...]:
 
 
 def equalise(left: Sum, right: Sum) -> None:
-    """Make two sums with one value alike, or raise `Exhausted`.
+    """Make two sums with one value alike, or raise `Stuck`.
 
     At prime d, only a limit or a difference in parity prevents that.
     """
@@ -101,7 +101,7 @@ def _pad(left: Sum, right: Sum) -> None:
     if odd:
         raise NoProof
     if abs(pairs) > _MOST_PADDING:
-        raise Exhausted("size")
+        raise Stuck("size")
     small, large = (right, left) if pairs > 0 else (left, right)
     constraints = [small.define({})[0] for _ in range(abs(pairs))]
     # Each variable multiplies the summands by d, and at prime d one constraint can do for several.

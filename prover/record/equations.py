@@ -13,8 +13,9 @@ from ...calculus.fused import Box, Fused, fuse
 from ...rules.kernel.certificate import Certificate, box_json, heading, side_json
 from ...rules.kernel.replay import DEFINITIONS, instance
 from ...rules.kernel.step import Monomial, Side, State
+from ...rules.language.elaboration import elaborate
 from ...rules.language.schema import Schema
-from ...rules.language.shipped import is_shipped
+from ...rules.language.shipped import is_shipped, shipped
 from ...rules.language.syntax import Rule
 
 
@@ -86,6 +87,15 @@ def axiom(
 ) -> Equation:
     lhs, rhs = instance(schema, arities, labels)
     return Equation(schema.name, lhs, rhs, Instance(schema.rule, arities, labels))
+
+
+@lru_cache(maxsize=65536)
+def fact(name: str, dim: int, *arities: int, **labels: str) -> Equation:
+    """An instance of a shipped rule. `Facts.confined` later derives it from the user's rules."""
+    schema = elaborate(shipped()[name], dim)
+    if schema is None:
+        raise ValueError(f"rule {name} does not hold at d = {dim}")
+    return axiom(schema, tuple(zip(schema.arities, arities, strict=True)), tuple(labels.items()))
 
 
 class Named(NamedTuple):

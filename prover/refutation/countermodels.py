@@ -1,7 +1,7 @@
 """The search for a model of the rules that tells diagrams apart."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain
 from pathlib import Path
@@ -11,9 +11,16 @@ from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge
 from ...calculus.files import read_text
 from ...calculus.fused import Fused, fuse
-from ...calculus.models import Model, TwistedModel, agree_up_to_sqrt, models_from_json
+from ...calculus.models import (
+    Model,
+    TwistedModel,
+    agree_up_to_sqrt,
+    differ_up_to_scalar,
+    models_from_json,
+)
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
+from ...rules.kernel.copies import original
 from ...rules.kernel.countermodel import certify
 from ...rules.kernel.satisfaction import Holding, rule_holds, rules_hold
 from ...rules.language.schema import Schema
@@ -35,9 +42,15 @@ class Models:
     """The models that are shown to satisfy the rules, found as they are first asked for."""
 
     def __init__(
-        self, schemas: Sequence[Schema], dim: int, elements: int | None, own: Sequence[Model] = ()
+        self,
+        schemas: Sequence[Schema],
+        dim: int,
+        elements: int | None,
+        own: Sequence[Model] = (),
+        look: Callable[[], None] = lambda: None,
     ) -> None:
-        self.schemas, self.dim, self.own = schemas, dim, own
+        """`look` is called before each model is tried, and may end the search by raising."""
+        self.schemas, self.dim, self.own, self.look = schemas, dim, own, look
         self.elements = elements or default_elements(dim)
         self.holding = cache(partial(rules_hold, schemas=schemas, dim=dim))
 
@@ -48,39 +61,57 @@ class Models:
 
         The user's own count as the smallest, and so do the tallies of the labels in `diagrams`.
         """
-        return (m for m in self._listed(elements, above, diagrams) if self.holding(m).shown)
+        for model in self._listed(elements, above, diagrams):
+            self.look()
+            if self.holding(model).shown:
+                yield model
 
     def _listed(
         self, elements: int | None, above: int, diagrams: Iterable[Fused]
     ) -> Iterator[Model]:
         most = min(self.elements, elements or self.elements)
         listed = catalogue(self.dim, most)
-        if not {"ba1", "ba2"} <= {schema.name for schema in self.schemas}:
+        if not {"ba1", "ba2"} <= {original(schema).name for schema in self.schemas}:
             listed = chain((m for m in twisted(self.dim) if len(m.elements) <= most), listed)
         yield from () if above else (*self.own, *tallies(diagrams))
         yield from (model for model in listed if len(model.elements) > above)
 
     def search(
-        self, lhs: Diagram, rhs: Diagram, elements: int | None = None, rule: Schema | None = None
+        self,
+        lhs: Diagram,
+        rhs: Diagram,
+        elements: int | None = None,
+        rule: Schema | None = None,
+        any_scalar: bool = False,
     ) -> Search:
-        """Look for a model in which a true equation fails, which may follow from a `rule`."""
+        """Look for a model in which a true equation fails, which may follow from a `rule`.
+
+        With `any_scalar`, it must fail there whatever closed diagram is put beside a side.
+        """
         sides, wide = [fuse(lhs), fuse(rhs)], set[Model]()
         for model in self.up_to(elements, diagrams=sides):
             if rule and rule_holds(model, rule).shown:
                 continue
-            if (found := parts(model, sides)) == [0, 1] and (
-                refutation := self.refutation(model, lhs, rhs)
-            ):
-                return refutation
+            if (found := parts(model, sides)) == [0, 1]:
+                if any_scalar and not differ_up_to_scalar(model, sides[0], sides[1]):
+                    continue
+                if refutation := self.refutation(model, lhs, rhs, any_scalar=any_scalar):
+                    return refutation
             if found != [0, 0]:
                 wide.add(model)
         return Search(None, None, self.account(sides, wide, elements))
 
     def refutation(
-        self, model: Model, lhs: Diagram, rhs: Diagram, any_sqrt: bool = False
+        self,
+        model: Model,
+        lhs: Diagram,
+        rhs: Diagram,
+        any_sqrt: bool = False,
+        any_scalar: bool = False,
     ) -> Search | None:
         """The certificate that the equation fails in a model, unless it is too large to check."""
         certificate = certify(lhs, rhs, [schema.rule for schema in self.schemas], model, any_sqrt)
+        certificate |= {"any_scalar": True} if any_scalar else {}
         try:
             checked = check(certificate)
         except TooLarge:
@@ -131,18 +162,6 @@ def parts(model: Model, diagrams: Sequence[Fused], any_sqrt: bool = False) -> li
         return found
     except TooLarge:
         return None
-
-
-def refute(
-    lhs: Diagram,
-    rhs: Diagram,
-    schemas: Sequence[Schema],
-    elements: int | None = None,
-    own: Sequence[Model] = (),
-) -> tuple[Model, Certificate] | None:
-    """A model of the rules in which a true equation fails, with the checked certificate."""
-    model, certificate, _ = Models(schemas, lhs.dim, elements, own).search(lhs, rhs)
-    return (model, certificate) if model and certificate else None
 
 
 def read_models(path: str | Path) -> list[Model]:

@@ -1,12 +1,13 @@
 """What is known of whether two diagrams have one matrix, and the ways of finding out."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 from ...calculus.fused import Fused
 from ...calculus.numbers import Number
 from ...rules.kernel.entries import entry_of
-from ..budget import DEFAULT_WORK, Exhausted, Meter
+from ..budget import DEFAULT_WORK, Meter, OutOfWork
 from .comparison import (
     TOLERANCE,
     Witness,
@@ -26,7 +27,7 @@ FEW_ENTRIES, _FEW_BOXES = 2**12, 1000
 
 
 class Evidence:
-    """Each way of comparing says whether it has ended the attempt at a proof.
+    """Each way of comparing adds what it finds.
 
     `equal` says that the matrices are known to be equal, `witness` is an entry at which they
     differ, and `factor` is the f other than 1 with left = f * right. `rounded` says that they
@@ -40,7 +41,7 @@ class Evidence:
         self.meter, self.matrices, self.up_to, self.equal = meter, matrices, up_to, equal
         self.witness: Witness | None = None
         self.factor: Number | None = None
-        self.rounded = self.compared = self.decimals = False
+        self.rounded = self.compared = self.decimals = self.unevaluated = False
 
     @property
     def proportional(self) -> bool:
@@ -52,18 +53,25 @@ class Evidence:
     def settled(self) -> bool:
         return self.proportional or self.witness is not None
 
-    def compare_early(self, left: Fused, right: Fused) -> bool:
+    @property
+    def impasse(self) -> str | None:
+        """The key in `LIMITS` of why they seem to differ, if no entry can show it."""
+        if self.rounded:
+            return "rounding"
+        proportional = self.factor is not None and (self.compared or not self.matrices)
+        return "entry" if proportional or self.unevaluated else None
+
+    def compare_early(self, left: Fused, right: Fused) -> None:
         """Compare small matrices. Where a factor is wanted, the reduction finds it more surely."""
         if self.equal or not self.matrices:
-            return False
+            return
         self.decimals = has_decimals(left, right)
         small = len(left.boxes) + len(right.boxes) <= _FEW_BOXES
         narrow = left.dim ** len(left.inputs + left.outputs) <= FEW_ENTRIES
         if small and narrow and not self.up_to:
             self._compare(left, right, _SECONDS_BEFORE)
-        return self._concluded()
 
-    def compare_late(self, left: Fused, right: Fused) -> bool:
+    def compare_late(self, left: Fused, right: Fused) -> None:
         """Compare two reduced diagrams, once: their matrices, or else some of their entries."""
         if not (self.equal or self.compared or self.settled()) and self.matrices:
             self.compared = True
@@ -76,23 +84,20 @@ class Evidence:
                     self._search(partial(differing_entry, left, right, self._differ))
                 if not self.witness and not self._compare(left, right, _SECONDS_AFTER):
                     self._compare_floats(left, right)
-        return self._concluded()
 
-    def compare_runs(self, left: Fused, right: Fused) -> bool:
+    def compare_runs(self, left: Fused, right: Fused) -> None:
         """Run two circuits on some inputs, which often shows a difference sooner than the miter."""
         if self.matrices and left.inputs and not (self.equal or self.decimals or self.settled()):
             self._search(partial(differing_support, left, right))
-        return self.settled()
 
-    def compare_circuits(self, sides: Sequence[Fused], miter: Sequence[Fused]) -> bool:
+    def compare_circuits(self, sides: Sequence[Fused], miter: Sequence[Fused]) -> None:
         """Look for an input on which two circuits differ, guided by what is left of their miter."""
         if self.matrices and not (self.equal or self.settled()):
             left, right = sides
             self._search(partial(differing_input, left, right, miter, self._differ))
             # A narrow pair is left to its matrices, which may still show a difference.
             if not self.witness and (self.factor is not None or self.rounded):
-                return self.compare_late(left, right)
-        return self._concluded()
+                self.compare_late(left, right)
 
     def compare_parts(self, left: Fused, right: Fused) -> bool:
         """Whether the only parts in which the diagrams differ are equal. Notes a factor."""
@@ -106,16 +111,6 @@ class Evidence:
         self.equal = self.equal or found.witness is None
         return found.witness is None
 
-    def _concluded(self) -> bool:
-        """Whether it is settled. Raises `Exhausted` where there is nothing left to prove."""
-        if self.settled():
-            return True
-        if self.rounded:
-            raise Exhausted("rounding")
-        if self.factor is not None and (self.compared or not self.matrices):
-            raise Exhausted("entry")
-        return False
-
     def _differ(self, a: Number, b: Number) -> bool:
         if a == b:
             return False
@@ -124,7 +119,8 @@ class Evidence:
         return not close
 
     def _compare(self, left: Fused, right: Fused, seconds: float) -> bool:
-        if (found := compare(left, right, seconds)) is None:
+        if (found := compare(left, right, min(seconds, self.meter.seconds_left))) is None:
+            self.meter.look()
             return False
         self.equal, self.factor = found.witness is None, found.factor
         if found.witness and self._differ(found.witness.left, found.witness.right):
@@ -143,13 +139,11 @@ class Evidence:
             return
         a, b = (value(entry_of(side, *entry), _SECONDS_AFTER) for side in (left, right))
         if a is None or b is None:
-            raise Exhausted("entry")
-        self.witness = Witness(entry, a, b)
+            self.unevaluated = True
+        else:
+            self.witness = Witness(entry, a, b)
 
     def _search(self, search: Callable[[Meter], Witness | None]) -> None:
         """A search for a witness has a budget of its own, since it may follow a failed proof."""
-        try:
+        with suppress(OutOfWork):
             self.witness = search(self.meter.share(DEFAULT_WORK))
-        except Exhausted as error:
-            if error.args != ("work",):
-                raise

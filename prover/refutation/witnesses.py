@@ -18,7 +18,7 @@ from ...rules.kernel.certificate import Certificate, heading, side_json
 from ...rules.kernel.checker import Checked, check
 from ...rules.kernel.entries import entry_of
 from ...rules.language.arithmetic import is_prime
-from ..budget import Exhausted, Meter
+from ..budget import Meter, Stuck
 from ..circuits.path_sums import propagate, reduce_state
 from ..circuits.phases import PhaseSum
 from ..circuits.trails import Reduction, reduce_sum
@@ -131,9 +131,7 @@ def _reduced(
     total = PhaseSum(fused, is_prime(fused.dim), record)
     try:
         reduce_sum(total, reduction, meter, unobserved)
-    except Exhausted as error:
-        if error.args != ("size",):
-            raise
+    except Stuck:
         return Chain(fused), Named.plain(fused)
     return total.chain, total.named()
 

@@ -3,12 +3,13 @@
 import heapq
 from collections.abc import Callable, Iterator
 from itertools import count
+from typing import Generic, TypeVar
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused
-from .moves import Move, Moves
+from ..budget import Spend
 
-Spend = Callable[[int], None]
+M = TypeVar("M")
 
 
 def cost(fused: Fused) -> int:
@@ -21,26 +22,31 @@ def rank(fused: Fused) -> tuple[int, int, int]:
     return fused.variables, cost(fused), fused.size
 
 
-class Tree:
+class Tree(Generic[M]):
     """The diagrams reached from a root, in canonical form, each by the first way found."""
 
-    def __init__(self, moves: Moves, root: Fused, spend: Spend) -> None:
-        self.moves, self.spend, self.root = moves, spend, canonical_fused(root)
-        self.parent: dict[Fused, tuple[Fused, Move] | None] = {self.root: None}
+    def __init__(
+        self,
+        successors: Callable[[Fused, Spend], Iterator[tuple[M, Fused]]],
+        root: Fused,
+        spend: Spend,
+    ) -> None:
+        self.successors, self.spend, self.root = successors, spend, canonical_fused(root)
+        self.parent: dict[Fused, tuple[Fused, M] | None] = {self.root: None}
         self.order = count()
         self.frontier = [(cost(self.root), next(self.order), 0, self.root)]
 
     def grow(self) -> Iterator[Fused]:
         """Expand the cheapest diagram, and give those that are new. Depth counts against one."""
         _, _, depth, fused = heapq.heappop(self.frontier)
-        for move, result in self.moves.successors(fused, self.spend):
+        for move, result in self.successors(fused, self.spend):
             if result not in self.parent:
                 self.parent[result] = fused, move
                 entry = cost(result) + depth + 1, next(self.order), depth + 1, result
                 heapq.heappush(self.frontier, entry)
                 yield result
 
-    def path(self, end: Fused) -> list[Move]:
+    def path(self, end: Fused) -> list[M]:
         """The moves from `root` to a diagram that was reached."""
         moves = []
         while link := self.parent[end]:

@@ -4,13 +4,14 @@ Such a rule A = B seldom matches. But a diagram L can be permuted into L times A
 have one `invariant`, and that is L times B. Which such steps are needed shows in the invariants.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Box, Fused
+from ..budget import Spend
 from ..permutations.summands import invariant, values
 from .bidirectional import rank
 from .moves import Move, Moves
@@ -26,7 +27,7 @@ class Use(NamedTuple):
     pattern: Pattern
     after: Fused
 
-    def move(self, moves: Moves, spend: Callable[[int], None]) -> Move | None:
+    def move(self, moves: Moves, spend: Spend) -> Move | None:
         found = moves.matches(self.before, [self.pattern], spend)
         return next((m for m in found if moves.result(self.before, m, spend) == self.after), None)
 
@@ -43,7 +44,7 @@ def closed_patterns(moves: Moves) -> list[Pattern]:
 
 
 def detours(
-    lhs: Fused, rhs: Fused, moves: Moves, spend: Callable[[int], None]
+    lhs: Fused, rhs: Fused, moves: Moves, spend: Spend
 ) -> tuple[list[Use], list[Use]] | None:
     """Uses of closed rules on each side, after which the two have one invariant."""
     patterns = closed_patterns(moves)
@@ -60,7 +61,7 @@ def detours(
     return None
 
 
-def _uses(fused: Fused, patterns: list[Pattern], spend: Callable[[int], None]) -> Iterator[Use]:
+def _uses(fused: Fused, patterns: list[Pattern], spend: Spend) -> Iterator[Use]:
     nonzero = {m for m, value in values(fused).items() if not value.is_zero}
     for pattern in patterns:
         spend(20)

@@ -1,12 +1,13 @@
 """Finding a side of any equation in a small fused diagram."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
 from ...calculus.fused import Box, Fused
 from ...rules.kernel.step import Monomial, Side
+from ..budget import Spend
 
 # How many ways of dividing a variable between the ports that meet it are tried.
 MOST_SPLITS = 32
@@ -33,7 +34,7 @@ class Target:
 
 
 def placements(
-    side: Side, target: Target, symbols: Collection[str], spend: Callable[[int], None]
+    side: Side, target: Target, symbols: Collection[str], spend: Spend
 ) -> Iterator[Placement]:
     """Each way to put every box of the side on a box of the target, whatever their multiplicities.
 

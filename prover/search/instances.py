@@ -1,37 +1,43 @@
 """Recognising an equation as an instance of a rule, at whatever arities and order of wires."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from itertools import chain, islice, product
 from math import prod
 
 from ...calculus.canonical import canonical_fused, canonical_variables
 from ...calculus.errors import InputError
 from ...calculus.fused import Box, Fused
 from ...rules.language.schema import Schema, Side
+from ..budget import Spend
 from ..record.equations import Equation, axiom
 from ..record.rewrites import in_context
 
-Spend = Callable[[int], None]
 # An arity that changes no count, such as the number of wires between two Z-spiders, goes this far.
 _MOST_IDLE = 200
 _MOST_ASSIGNMENTS = 256
 
 
-def own_instance(schema: Schema, lhs: Fused, rhs: Fused, spend: Spend) -> Equation | None:
-    """The lemma lhs = rhs, if that is an instance of the rule, read in either direction."""
+def own_instance(
+    schema: Schema, lhs: Fused, rhs: Fused, spend: Spend, given: Sequence[str] = ()
+) -> Equation | None:
+    """The lemma lhs = rhs, if that is an instance of the rule, read in either direction.
+
+    The `given` labels are the first that are tried for the rule's symbols, in their order.
+    """
     labelled = any(box.label for box in lhs.boxes + rhs.boxes)
     if labelled and not any(node.label for node in schema.lhs.nodes + schema.rhs.nodes):
         return None
     for backward in (False, True):
         sides = (lhs, rhs)[:: -1 if backward else 1]
         for arities in _fitting_arities(schema, sides[0], sides[1], spend):
-            for equation in _with_labels(schema, arities, sides):
+            for equation in _with_labels(schema, arities, sides, given):
                 spend(lhs.size + rhs.size)
                 if (ports := _ports_met((equation.lhs, equation.rhs), sides)) is not None:
                     wires, inputs = tuple(range(len(ports))), len(lhs.inputs)
-                    bare = Fused(lhs.dim, len(wires), wires[:inputs], wires[inputs:])
+                    sqrt = sides[0].sqrt - equation.lhs.sqrt
+                    bare = Fused(lhs.dim, len(wires), wires[:inputs], wires[inputs:], (), sqrt)
                     return in_context(bare, ports, equation, backward)
     return None
 
@@ -92,7 +98,7 @@ def _fitting_arities(
 
 
 def _with_labels(
-    schema: Schema, arities: Mapping[str, int], sides: tuple[Fused, ...]
+    schema: Schema, arities: Mapping[str, int], sides: tuple[Fused, ...], given: Sequence[str]
 ) -> Iterator[Equation]:
     """The instance as it is written, and then with labels of the equation for its symbols."""
     yield (plain := axiom(schema, items := tuple(arities.items())))
@@ -102,14 +108,15 @@ def _with_labels(
 
     symbols = sorted(frozenset[str]().union(*map(label_symbols, written)))
     labels = sorted({box.label or "w" for side in sides for box in side.boxes})
-    for values in islice(product(labels, repeat=len(symbols)), _MOST_ASSIGNMENTS):
+    choices = islice(product(labels, repeat=len(symbols)), _MOST_ASSIGNMENTS)
+    for values in chain([given[: len(symbols)]] if len(given) >= len(symbols) else [], choices):
         with suppress(InputError):
             yield axiom(schema, items, tuple(zip(symbols, values, strict=True)))
 
 
 def _ports_met(rule: tuple[Fused, ...], equation: tuple[Fused, ...]) -> list[int] | None:
     """For each port of the rule, the wire of the equation that it is, if the two are isomorphic."""
-    if [side.sqrt for side in rule] != [side.sqrt for side in equation]:
+    if rule[0].sqrt - rule[1].sqrt != equation[0].sqrt - equation[1].sqrt:
         return None
     here, there = _glued(*rule), _glued(*equation)
     if canonical_fused(here) != canonical_fused(there):

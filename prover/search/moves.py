@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from math import gcd
 from typing import Any, NamedTuple
@@ -11,31 +11,34 @@ from typing import Any, NamedTuple
 from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused, unfuse
+from ...calculus.models import CountingModel
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
+from ...rules.kernel.copies import original
 from ...rules.kernel.replay import DEFINITIONS
-from ...rules.language.arithmetic import is_prime
+from ...rules.kernel.satisfaction import rules_hold
 from ...rules.language.elaboration import elaborate
 from ...rules.language.schema import Schema
-from ...rules.language.shipped import is_shipped, shipped, shipped_set
-from ..budget import Exhausted
+from ...rules.language.shipped import shipped, shipped_set
+from ..budget import Budget, Meter, OutOfWork, Spend, Stuck, capped, free
 from ..permutations import cases
 from ..permutations.null_polynomials import FunctionSum
-from ..record.equations import Chain, Equation, Named, Proof, as_read, assemble, joined
+from ..record.equations import Chain, Equation, Named, Proof, as_read, assemble, joined, linked
 from ..sums import lemmas as derived
 from ..sums.lemmas import Legs
 from ..sums.polynomials import variables_of
 from ..sums.reduction import reduce
 from ..sums.sums import Sum, without
+from .bidirectional import Tree, meetings
 from .embeddings import Target
-from .implied_rules import without_rule
+from .facts import PHASES, POLYNOMIALS, TABLES, Facts, stated, written
 from .patterns import Pattern, applications, instances, reduced_instances
 
-Spend = Callable[[int], None]
-# What the polynomial moves are derived from, besides what the fused form has built in.
-POLYNOMIAL_RULES = ("hs", "ba1", "ba2", "cy")
 # A move that takes more work than this, plus this for each box, is passed over.
 _MOST_WORK, _WORK_PER_BOX = 2000, 100
+# The search for one instance of a fact may take this much work.
+_FACT_WORK = 20_000
+PARITY = CountingModel(2, box=1, leg=0, legless=1)
 # Coefficients are tried up to this size, and their negatives.
 _MOST_FACTOR = 3
 
@@ -52,16 +55,12 @@ class Move(NamedTuple):
 REDUCE = Move("reduce")
 
 
-def _free(work: int) -> None:
-    pass
-
-
 class Moves:
     """What these rules allow, as from `library.select`.
 
-    With all of `basic` the moves are on the polynomial, and each ends with a reduction. With `o` or
-    `fr`, null polynomials go as well, and constraints allow case splits. Other rules are matched as
-    they stand, in both directions.
+    Where they give all of `basic`, the moves are on the polynomial, and each ends with a reduction.
+    With `o` or `fr`, null polynomials go as well, and constraints allow case splits. Other rules
+    are matched as they stand, in both directions.
 
     >>> from zhx import parse
     >>> from zhx.calculus.fused import fuse
@@ -71,23 +70,32 @@ class Moves:
     'proved'
     """
 
-    def __init__(self, schemas: Sequence[Schema]) -> None:
-        self.schemas, self.dim = list(schemas), schemas[0].dim
-        self.rules = frozenset(schema.rule for schema in schemas)
-        lacking = {name for name in POLYNOMIAL_RULES if shipped()[name] not in self.rules}
-        given = shipped()["fr"] in self.rules
-        self.polynomial = lacking <= ({"cy"} if given and self.dim == 2 else set())
-        splits = self.polynomial and shipped()["o"] in self.rules
-        given = given and self.polynomial
-        self.frobenius = given or (splits and is_prime(self.dim))
+    def __init__(self, schemas: Sequence[Schema], facts: Facts | None = None) -> None:
+        self.facts = facts = facts or _facts(tuple(schemas))
+        self.schemas, self.dim, self.rules = list(schemas), facts.dim, facts.rules
+        self.polynomial = not facts.lacking(POLYNOMIALS)
+        self.frobenius = self.polynomial and "fr" in facts
         # Whether only the values of a polynomial matter.
-        self.functions = given or splits
+        self.functions = self.frobenius or (self.polynomial and "o" in facts)
+        # Whether labelled boxes take part in a reduction, and whether they multiply as tables.
+        self.phases = self.polynomial and not facts.lacking(("fr", *PHASES))
+        self.tables = self.frobenius and not facts.lacking(TABLES)
+
+    @cached_property
+    def keep_labels(self) -> bool:
+        """Whether no rule has a labelled box."""
+        return not any(node.label for s in self.schemas for node in s.lhs.nodes + s.rhs.nodes)
+
+    @cached_property
+    def keep_parity(self) -> bool:
+        """Whether no rule changes the number of boxes plus the power of sqrt, modulo 2."""
+        return self.keep_labels and rules_hold(PARITY, self.schemas, self.dim).shown
 
     def sum(
         self,
         start: Fused | Named,
         record: bool = False,
-        spend: Spend = _free,
+        spend: Spend = free,
         chain: Chain | None = None,
     ) -> Sum:
         """The diagram as a sum, which keeps its polynomial as low as these rules allow."""
@@ -97,12 +105,21 @@ class Moves:
 
     def confine(self, *chains: Chain) -> None:
         """Make these steps cite only rules of the set, by deriving those that it implies."""
-        implied = ["fr"] * self.frobenius + ["cy"] * self.polynomial
         for chain in chains:
-            for name in (name for name in implied if shipped()[name] not in self.rules):
-                chain.steps[:] = without_rule(name, chain.steps)
             if not Proof(chain.steps, (), {}).rules <= self.rules:
-                raise ValueError("the proof uses a rule outside the chosen set")
+                chain.steps[:] = self.facts.confined(chain.steps)
+
+    def derivation(self, wanted: Equation) -> Equation | None:
+        """An equation as a lemma, if a rule states it or a short search finds a proof."""
+        if found := self.facts.as_rule(wanted):
+            return found
+        sides, spend = (wanted.lhs, wanted.rhs), Meter(Budget(_FACT_WORK))
+        trees = [Tree(self.successors, side, spend) for side in sides]
+        with suppress(OutOfWork):
+            if met := next(filter(None, meetings(*trees)), None):
+                paths = (self.path(tree.root, tree.path(met)) for tree in trees)
+                return Equation(wanted.name, *sides, linked(wanted.lhs, wanted.rhs, *paths))
+        return None
 
     @cached_property
     def literal(self) -> list[Pattern]:
@@ -125,30 +142,31 @@ class Moves:
             ]
             lemmas += (derived.cancel(dim, degree) for degree in (0, 2, 3))
             lemmas += (derived.shift(dim, (1,) * count, 1) for count in (1, 2, 3))
-            usable = [equation for equation in lemmas if equation.rules <= self.rules]
+            usable = [e for e in lemmas if all(rule.name in self.facts for rule in e.rules)]
             return self.literal + [Pattern(e, back) for e in usable for back in (False, True)]
-        beyond = [] if self.functions else shipped_set("paper")[len(shipped_set("basic")) :]
-        beyond += shipped_set("scalars")
-        extra = [s for s in self.schemas if s.rule in beyond or not is_shipped(s.rule)]
+        sets = ["definitions", "basic", "lemmas"]
+        sets += ["paper"] * self.functions + ["labels"] * self.phases
+        implied = {rule for name in sets for rule in shipped_set(name)}
+        extra = [schema for schema in self.schemas if original(schema).rule not in implied]
         return [p for s in extra for p in instances(s) + reduced_instances(s, self.frobenius)]
 
-    def successors(self, fused: Fused, spend: Spend = _free) -> Iterator[tuple[Move, Fused]]:
+    def successors(self, fused: Fused, spend: Spend = free) -> Iterator[tuple[Move, Fused]]:
         """Each other diagram that one move reaches, once, in canonical form."""
         return self.results(fused, self.available(fused, spend), spend)
 
     def results(
-        self, fused: Fused, moves: Iterable[Move], spend: Spend = _free
+        self, fused: Fused, moves: Iterable[Move], spend: Spend = free
     ) -> Iterator[tuple[Move, Fused]]:
         """The same for these moves. One whose work is out of all proportion is passed over."""
-        seen = {canonical_fused(fused)}
+        seen, most = {canonical_fused(fused)}, _MOST_WORK + _WORK_PER_BOX * len(fused.boxes)
         for move in moves:
-            with suppress(_PassedOver):
-                result = self.result(fused, move, _capped(spend, fused))
+            with suppress(Stuck):
+                result = self.result(fused, move, capped(spend, most))
                 if result not in seen:
                     seen.add(result)
                     yield move, result
 
-    def available(self, fused: Fused, spend: Spend = _free) -> Iterator[Move]:
+    def available(self, fused: Fused, spend: Spend = free) -> Iterator[Move]:
         """The moves to try. On a diagram that is not reduced, the polynomial ones are `REDUCE`."""
         if not self.polynomial:
             yield from self.matches(fused, self.patterns, spend)
@@ -173,14 +191,14 @@ class Moves:
             for steps in applications(pattern, target, self.polynomial, spend):
                 yield Move(pattern.equation.name, None, tuple(steps), reduces=False)
 
-    def result(self, fused: Fused, move: Move, spend: Spend = _free) -> Fused:
+    def result(self, fused: Fused, move: Move, spend: Spend = free) -> Fused:
         """Where a move leads, in canonical form."""
         spend(20 + 2 * len(fused.boxes))
         return canonical_fused(self._made(fused, move, False, spend)[1].fused)
 
     def expand(self, fused: Fused, move: Move) -> Equation:
         """The move as a lemma, from this diagram to its `result`."""
-        chain, end = self._made(fused, move, True, _free)
+        chain, end = self._made(fused, move, True, free)
         return chain.equation(move.name, end, canonical_fused(end.fused))
 
     def path(self, start: Fused, moves: Iterable[Move]) -> list[Equation]:
@@ -224,20 +242,19 @@ class Moves:
         return chain, total.named()
 
 
-class _PassedOver(Exhausted):
-    pass
-
-
-def _capped(spend: Spend, fused: Fused) -> Spend:
-    left = _MOST_WORK + _WORK_PER_BOX * len(fused.boxes)
-
-    def capped(work: int) -> None:
-        nonlocal left
-        if (left := left - work) < 0:
-            raise _PassedOver
-        spend(work)
-
-    return capped
+@lru_cache(maxsize=256)
+def _facts(schemas: tuple[Schema, ...]) -> Facts:
+    """The facts that are stated, and then those that a known derivation or a short search gives."""
+    facts = stated(schemas)
+    for name in (*POLYNOMIALS[::-1], "o", "fr"):
+        for known, source in written(facts):
+            facts = facts.extended(known, source)
+        if not facts.lacking([name]):
+            continue
+        # The moves on polynomials give neither `o` nor `fr`, so some further rule must.
+        if (moves := Moves(schemas, facts)).patterns and (moves.polynomial or name in POLYNOMIALS):
+            facts = facts.extended(name, moves.derivation)
+    return facts
 
 
 def _factors(dim: int) -> list[int]:

@@ -1,7 +1,7 @@
 """Any rule as moves on the fused form, in both directions."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from ...rules.kernel.step import Monomial
 from ...rules.language.schema import Schema
 from ...rules.language.shipped import is_shipped, shipped
 from ...rules.matching.plan import plan
+from ..budget import Spend
 from ..record.equations import Equation, Instance, Step, axiom
 from ..sums import lemmas as derived
 from ..sums.reduced_rules import reduced
@@ -68,7 +69,7 @@ def _differs(equation: Equation) -> bool:
 
 
 def applications(
-    pattern: Pattern, target: Target, borrow: bool, spend: Callable[[int], None]
+    pattern: Pattern, target: Target, borrow: bool, spend: Spend
 ) -> Iterator[list[Step]]:
     """The steps of each way to apply a pattern.
 

@@ -6,7 +6,7 @@ from heapq import nsmallest
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused
-from ..budget import Exhausted, Meter
+from ..budget import Meter, Spend, Stuck, capped
 from ..permutations.cases import tighten
 from ..permutations.summands import equalise, invariant
 from ..record.equations import Equation, lemma
@@ -42,13 +42,7 @@ def by_permuting(
     lhs: Fused, rhs: Fused, moves: Moves, meter: Meter, share: int
 ) -> tuple[list[Equation], list[Equation]] | None:
     """Lemmas that lead from two diagrams with one matrix to one diagram, within a share of work."""
-    most = meter.spent + share
-
-    def spend(work: int) -> None:
-        if meter.spent + work > most:
-            raise Exhausted("share")
-        meter(work)
-
+    spend = capped(meter, share)
     try:
         ends = [moves.result(side, TIGHTEN, spend) for side in (lhs, rhs)]
         if (ways := detours(ends[0], ends[1], moves, spend)) is None:
@@ -62,9 +56,7 @@ def by_permuting(
                 plans[k].append(partial(moves.path, use.before, [move]))
                 ends[k] = use.after
         plans[0].append(_bridge(ends[0], ends[1], moves, spend, meter))
-    except Exhausted as error:
-        if error.args[0] in ("work", "timeout", "cancelled"):
-            raise
+    except Stuck:
         return None
     first, second = ([equation for lemmas in plan for equation in lemmas()] for plan in plans)
     return first, second
@@ -75,14 +67,12 @@ def _tightening(fused: Fused, moves: Moves) -> list[Equation]:
     return [] if equation.rhs == canonical_fused(fused) else [equation]
 
 
-def _bridge(
-    lhs: Fused, rhs: Fused, moves: Moves, spend: Callable[[int], None], meter: Meter
-) -> _Lemmas:
+def _bridge(lhs: Fused, rhs: Fused, moves: Moves, spend: Spend, meter: Meter) -> _Lemmas:
     """Find a permutation between two canonical diagrams. Its proof is written only when asked."""
     if lhs == rhs:
         return list
 
-    def equalised(record: bool, spend: Callable[[int], None]) -> list[Equation]:
+    def equalised(record: bool, spend: Spend) -> list[Equation]:
         left, right = (moves.sum(side, record, spend) for side in (lhs, rhs))
         for total in (left, right):
             tighten(total)

@@ -9,20 +9,10 @@ from functools import lru_cache
 from itertools import accumulate
 
 from ...calculus.fused import Box, Fused
-from ...rules.language.elaboration import elaborate
-from ...rules.language.shipped import shipped
-from ..record.equations import Chain, Equation, axiom, lemma
+from ..record.equations import Chain, Equation, fact, lemma
 
 Legs = tuple[int, ...]
 _cached = lru_cache(maxsize=8192)
-
-
-@_cached
-def _rule(name: str, dim: int, *arities: int) -> Equation:
-    schema = elaborate(shipped()[name], dim)
-    if schema is None:
-        raise ValueError(f"rule {name} does not hold at d = {dim}")
-    return axiom(schema, tuple(zip(schema.arities, arities, strict=True)))
 
 
 def _side(dim: int, ports: Sequence[int], boxes: Sequence[Legs] = (), weight: int = 0) -> Chain:
@@ -37,24 +27,24 @@ def _monomials(degrees: Sequence[int]) -> list[Legs]:
     return [tuple(range(end - degree, end)) for degree, end in zip(degrees, ends, strict=True)]
 
 
-def _name(chain: Chain, product: Legs, cofactors: Sequence[Legs]) -> Legs:
+def name_product(chain: Chain, product: Legs, cofactors: Sequence[Legs]) -> Legs:
     """Turn each box [A B] into [p B], where p = A is the last variable of a new `mul`."""
     dim = chain.start.dim
     held = {
-        k: chain.undo(_rule("hs", dim, len(legs), 0, len(product)), legs + product)
+        k: chain.undo(fact("hs", dim, len(legs), 0, len(product)), legs + product)
         for k, legs in enumerate(cofactors)
         if len(legs) != 1
     }
     singles = tuple(held.get(k, legs)[-1] for k, legs in enumerate(cofactors))
-    mul = chain.undo(_rule("ba2", dim, len(product), len(cofactors)), product + singles)
+    mul = chain.undo(fact("ba2", dim, len(product), len(cofactors)), product + singles)
     for k, inner in held.items():
-        chain.apply(_rule("hs", dim, len(cofactors[k]), 0, 1), (*cofactors[k], mul[-1]), inner)
+        chain.apply(fact("hs", dim, len(cofactors[k]), 0, 1), (*cofactors[k], mul[-1]), inner)
     return mul
 
 
-def _unname(chain: Chain, product: Legs, mul: Legs, variables: Legs = ()) -> None:
+def unname_product(chain: Chain, product: Legs, mul: Legs, variables: Legs = ()) -> None:
     """Turn each box [p v] into [A v], and remove the `mul` that makes p = A."""
-    rule = _rule("ba2", chain.start.dim, len(product), len(variables))
+    rule = fact("ba2", chain.start.dim, len(product), len(variables))
     chain.apply(rule, product + variables, mul)
 
 
@@ -63,8 +53,8 @@ def h4(dim: int) -> Equation:
     """sum p q r: [a p][p q][q r][r b]  =  a and b are one variable"""
     a, b, p, q, r = range(5)
     left = _side(dim, (a, b), [(a, p), (p, q), (q, r), (r, b)])
-    (t,) = left.undo(_rule("ba1", dim, 1, 2), (q, a, b), (p, r))
-    left.apply(_rule("ba1", dim, 1, 0), (a,), (q, t))
+    (t,) = left.undo(fact("ba1", dim, 1, 2), (q, a, b), (p, r))
+    left.apply(fact("ba1", dim, 1, 0), (a,), (q, t))
     return lemma("h4", left, _side(dim, (a, a), weight=4))
 
 
@@ -75,9 +65,9 @@ def hopf(dim: int) -> Equation:
     left = _side(dim, (x, t), [(z, x), (z, y), (t, y), (t, x)])
     (u,) = left.fresh()
     p, q, r = left.undo(h4(dim), (t, u), moved=[(u, x), (u, y)])
-    v, s = left.undo(_rule("ba1", dim, 1, 0), (z,))
-    (both,) = left.undo(_rule("ba1", dim, 2, 2), (x, y, s, r), (z, u))
-    left.apply(_rule("ba1", dim, 2, 0), (x, r), (y, both))
+    v, s = left.undo(fact("ba1", dim, 1, 0), (z,))
+    (both,) = left.undo(fact("ba1", dim, 2, 2), (x, y, s, r), (z, u))
+    left.apply(fact("ba1", dim, 2, 0), (x, r), (y, both))
     left.apply(h4(dim), (t, v), (p, q, r))
     return lemma("hopf", left, _side(dim, (x, t), weight=2))
 
@@ -86,10 +76,10 @@ def hopf(dim: int) -> Equation:
 def dimension(dim: int) -> Equation:
     """sum t: 1  =  d"""
     t, left = 0, Chain(Fused(dim, 1))
-    x, v = left.undo(_rule("sqrt-def", dim))
+    x, v = left.undo(fact("sqrt-def", dim))
     z, y = left.undo(hopf(dim), (x, t))
     left.apply(h4(dim), (x, x), (z, y, t))
-    left.apply(_rule("sqrt-def", dim), (), (x, v))
+    left.apply(fact("sqrt-def", dim), (), (x, v))
     return lemma("dim", left, _side(dim, (), weight=2))
 
 
@@ -97,12 +87,12 @@ def dimension(dim: int) -> Equation:
 def cancel(dim: int, degree: int) -> Equation:
     """[A], d times  =  1"""
     if degree == 1:
-        return _rule("cy", dim)
+        return fact("cy", dim)
     product = tuple(range(degree))
     left = _side(dim, product, [product] * dim)
-    mul = _name(left, product, [()] * dim)
-    left.apply(_rule("cy", dim), mul[-1:])
-    _unname(left, product, mul)
+    mul = name_product(left, product, [()] * dim)
+    left.apply(fact("cy", dim), mul[-1:])
+    unname_product(left, product, mul)
     return lemma("cancel", left, _side(dim, product))
 
 
@@ -122,11 +112,13 @@ def discard(dim: int, degrees: tuple[int, ...]) -> Equation:
     """sum y z: [y z][y A1]..[y An]  =  1"""
     monomials, y = _monomials(degrees), sum(degrees)
     left = _side(dim, range(y), [(y, y + 1), *((*legs, y) for legs in monomials)])
-    muls = {k: _name(left, legs, [(y,)]) for k, legs in enumerate(monomials) if len(legs) != 1}
+    muls = {
+        k: name_product(left, legs, [(y,)]) for k, legs in enumerate(monomials) if len(legs) != 1
+    }
     singles = [muls.get(k, legs)[-1] for k, legs in enumerate(monomials)]
-    left.apply(_rule("ba1", dim, len(degrees), 0), singles, (y + 1, y))
+    left.apply(fact("ba1", dim, len(degrees), 0), singles, (y + 1, y))
     for k, mul in muls.items():
-        _unname(left, monomials[k], mul)
+        unname_product(left, monomials[k], mul)
     return lemma("discard", left, _side(dim, range(y), weight=2))
 
 
@@ -142,15 +134,17 @@ def shift(dim: int, degrees: tuple[int, ...], degree: int) -> Equation:
         _shift_variables(right, tuple(range(y - 1)), y - 1, y)
         return lemma("shift", left, right)
     muls = {
-        k: _name(right, legs, [(y,), added]) for k, legs in enumerate(monomials) if len(legs) != 1
+        k: name_product(right, legs, [(y,), added])
+        for k, legs in enumerate(monomials)
+        if len(legs) != 1
     }
     singles = tuple(muls.get(k, legs)[-1] for k, legs in enumerate(monomials))
-    named = added if degree == 1 else _name(right, added, [(a,) for a in singles])
+    named = added if degree == 1 else name_product(right, added, [(a,) for a in singles])
     (y,) = right.undo(shift(dim, (1,) * len(degrees), 1), (*singles, named[-1]), (y,))
     if degree != 1:
-        _unname(right, added, named)
+        unname_product(right, added, named)
     for k, mul in muls.items():
-        _unname(right, monomials[k], mul, (y,))
+        unname_product(right, monomials[k], mul, (y,))
     return lemma("shift", left, right)
 
 
@@ -158,11 +152,11 @@ def _shift_variables(chain: Chain, summands: Legs, b: int, y: int) -> None:
     """Remove the boxes [b a]. Both y and b see the sum of the a, and y makes it zero."""
     dim, (u,) = chain.start.dim, chain.fresh()
     p, q, r = chain.undo(h4(dim), (b, u), moved=[(a, u) for a in summands])
-    zero, s = chain.undo(_rule("ba1", dim, 1, 0), (y,))
-    (t,) = chain.undo(_rule("ba1", dim, len(summands), 2), (*summands, r, s), (u, y))
+    zero, s = chain.undo(fact("ba1", dim, 1, 0), (y,))
+    (t,) = chain.undo(fact("ba1", dim, len(summands), 2), (*summands, r, s), (u, y))
     (copy,) = chain.fresh()
-    first, second = chain.apply(_rule("ba1", dim, 0, 2), (r, copy), (zero,), moved=[(q, copy)])
-    chain.apply(_rule("ba1", dim, 1, 0), (t,), (first, r))
+    first, second = chain.apply(fact("ba1", dim, 0, 2), (r, copy), (zero,), moved=[(q, copy)])
+    chain.apply(fact("ba1", dim, 1, 0), (t,), (first, r))
     chain.apply(h4(dim), (b, second), (p, q, copy))
 
 
@@ -171,8 +165,8 @@ def frobenius(dim: int, degree: int) -> Equation:
     """[x..x B], with x d times  =  [x B]"""
     x, *rest = ports = tuple(range(degree + 1))
     left = _side(dim, ports, [(x,) * dim + tuple(rest)])
-    *inner, power = _name(left, (x,) * dim, [tuple(rest)])
-    left.apply(_rule("fr", dim), (x, power), inner)
+    *inner, power = name_product(left, (x,) * dim, [tuple(rest)])
+    left.apply(fact("fr", dim), (x, power), inner)
     return lemma("frobenius", left, _side(dim, ports, [ports]))
 
 

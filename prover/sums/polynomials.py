@@ -13,7 +13,7 @@ from math import comb, factorial, gcd, prod
 import numpy as np
 
 from ...calculus.numbers.terms import prime_powers
-from ..budget import Exhausted
+from ..budget import Stuck
 from .lemmas import Legs
 from .sums import Polynomial, Sum
 
@@ -131,7 +131,7 @@ def idempotent(dim: int, modulus: int) -> int:
 def table(dim: int, polynomial: Mapping[Legs, int], variables: Sequence[int]) -> np.ndarray:
     """The values modulo `dim`, with an axis for each variable."""
     if dim ** len(variables) > MAX_TABLE:
-        raise Exhausted("size")
+        raise Stuck("size")
     coefficients = np.zeros((dim,) * len(variables), np.int64)
     for legs, factor in lowered(dim, polynomial).items():
         coefficients[tuple(map(legs.count, variables))] = factor

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 from typing import Self
 
 from ...calculus.fused import Fused
 from ...rules.kernel.step import Monomial, renamed
+from ..budget import Spend, free
 from ..record.equations import Chain, Named, Step
 from ..record.outline import Trail
 from . import lemmas as derived
@@ -36,7 +37,7 @@ class Sum:
         start: Fused | Named,
         frobenius: bool = False,
         record: bool = False,
-        spend: Callable[[int], None] = lambda work: None,
+        spend: Spend = free,
         chain: Chain | None = None,
     ) -> None:
         """Start at a diagram, or go on from the end of `chain`, where its names must increase."""

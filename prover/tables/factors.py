@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from ...calculus.fused import Box, Fused
 from ...calculus.numbers.labels import canonical_label
-from ..budget import Exhausted
+from ..budget import Spend, Stuck
 from ..record.equations import Chain, Equation, Named, Step, lemma
 from ..record.outline import Trail
 from ..sums.polynomials import plus, variables_of
 from ..sums.sums import Polynomial, Sum, without
-from .wiring import ONE, Label, Spend, Wiring
+from .wiring import ONE, Label, Wiring
 
 
 class Factors(Sum):
@@ -86,7 +86,7 @@ class Factors(Sum):
             self.spend(len(waiting) // 20)
             y = min(waiting, key=lambda v: len(near[v]))
             if (width := max(width, len(near[y]))) > most:
-                raise Exhausted("width")
+                raise Stuck("width")
             entries += 3 * self.dim ** len(near[y])
             for variable in near[y] - {y}:
                 near[variable] = (near[variable] | near[y]) - {y}

@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Box, Fused
-from ...rules.language.shipped import shipped_set
-from ...rules.language.syntax import Rule
-from ..budget import Exhausted
+from ..budget import Spend, Stuck, capped, free
 from ..record.equations import Chain, Equation, Named, lemma
 from ..record.outline import Trail
 from ..record.stages import whole_stages
@@ -21,7 +19,7 @@ from ..sums.reduction import contract, reduce
 from ..sums.sums import Sum
 from .factors import Factors, scalar_box
 from .trees import Branch, Forest, Leaf, Tree, definition, parts
-from .wiring import ONE, Definition, Label, Spend, Wiring, nonzero, routed
+from .wiring import ONE, Definition, Label, Wiring, nonzero, routed
 
 # The most variables that one table may have, at each dimension where tables are built.
 MOST_WIDTH = {2: 11, 3: 7, 5: 5, 7: 4}
@@ -31,18 +29,10 @@ _MOST_LEMMAS = 512
 _lemmas: dict[tuple[Fused, Fused], Equation | None] = {}
 
 
-def _free(work: int) -> None:
-    pass
-
-
-def has_label_rules(rules: Iterable[Rule]) -> bool:
-    return set(shipped_set("labels")) <= set(rules)
-
-
-def labelled_lemma(lhs: Fused, rhs: Fused, spend: Spend = _free) -> Equation | None:
+def labelled_lemma(lhs: Fused, rhs: Fused, spend: Spend = free) -> Equation | None:
     """The lemma that two diagrams are equal, from `basic`, `fr` and `labels`; None if they are not.
 
-    Raises `Exhausted("width")`, before any table is built, if one would be past `MOST_WIDTH`.
+    Raises `Stuck("width")`, before any table is built, if one would be past `MOST_WIDTH`.
 
     >>> s = Box((0,), "i")
     >>> twice, z = Fused(2, 1, (0,), (0,), (s, s), 1), Fused(2, 1, (0,), (0,), (Box((0,)),))
@@ -59,7 +49,7 @@ def labelled_lemma(lhs: Fused, rhs: Fused, spend: Spend = _free) -> Equation | N
     return _lemmas[lhs, rhs]
 
 
-def join_by_tables(left: Trail, right: Trail, spend: Spend = _free) -> bool:
+def join_by_tables(left: Trail, right: Trail, spend: Spend = free) -> bool:
     """Bring both trails to the table form, and say whether they then end alike."""
     plans = [plan(trail.now.fused) for trail in (left, right)]
     return tabulate(left, spend, plans[0]) == tabulate(right, spend, plans[1])
@@ -74,32 +64,22 @@ class Plan(NamedTuple):
 
 
 def plan(fused: Fused) -> Plan:
-    """The cheaper way to the table form. Raises `Exhausted("width")` if both are too wide."""
+    """The cheaper way to the table form. Raises `Stuck("width")` if both are too wide."""
     most, plans = MOST_WIDTH.get(fused.dim, -1), []
+    work = _TRIAL_WORK + _TRIAL_WORK_PER_BOX * len(fused.boxes)
     for reduction in (reduce, contract) if len(fused.inputs + fused.outputs) <= most else ():
         try:
-            total = Factors(Trail(fused), False, _trial(fused))
+            total = Factors(Trail(fused), False, capped(free, work))
             total.prepare(reduction)
             plans.append(Plan(*total.order(most)[1:], reduction))
-        except Exhausted:
+        except Stuck:
             continue
     if not plans:
-        raise Exhausted("width")
+        raise Stuck("width")
     return min(plans, key=lambda found: found.entries)
 
 
-def _trial(fused: Fused) -> Spend:
-    left = _TRIAL_WORK + _TRIAL_WORK_PER_BOX * len(fused.boxes)
-
-    def spend(work: int) -> None:
-        nonlocal left
-        if (left := left - work) < 0:
-            raise Exhausted("work")
-
-    return spend
-
-
-def tabulate(trail: Trail, spend: Spend = _free, chosen: Plan | None = None) -> list[Label]:
+def tabulate(trail: Trail, spend: Spend = free, chosen: Plan | None = None) -> list[Label]:
     """Go on to the table form, and return its entries, with the inputs as the first digits.
 
     If `spend` raises `Exhausted`, the trail ends after the last stage that was completed.

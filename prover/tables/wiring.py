@@ -11,15 +11,13 @@ from math import comb
 from typing import NamedTuple
 
 from ...calculus.fused import Box, Fused
-from ...rules.language.elaboration import elaborate
-from ...rules.language.shipped import shipped
-from ..record.equations import Chain, Equation, Named, Step, axiom, lemma
+from ..budget import Spend, free
+from ..record.equations import Chain, Equation, Named, Step, fact, lemma
 from ..sums.lemmas import Legs
 from ..sums.reduction import reduce
 from ..sums.sums import Sum
 
 Label = str | None
-Spend = Callable[[int], None]
 # A polynomial in the positions of its arguments: each monomial with its coefficient.
 Function = tuple[tuple[Legs, int], ...]
 # Changes of variable that bring the reduced right side of a lemma to its reduced left side.
@@ -83,7 +81,7 @@ class _Gadget(NamedTuple):
 class Wiring:
     """The defined wires at the end of a chain. Each method adds the steps for what it does."""
 
-    def __init__(self, chain: Chain, spend: Spend = lambda work: None) -> None:
+    def __init__(self, chain: Chain, spend: Spend = free) -> None:
         self.chain, self.dim, self.spend = chain, chain.start.dim, spend
         self.defined: dict[int, tuple[int, Definition]] = {}
         self._fused: dict[int, int] = {}
@@ -281,12 +279,8 @@ class _Instance(NamedTuple):
 
 
 def _instance(name: str, dim: int, labels: Mapping[str, Label], arities: Legs = ()) -> _Instance:
-    schema = elaborate(shipped()[name], dim)
-    if schema is None:
-        raise ValueError(f"rule {name} does not hold at d = {dim}")
-    counts = tuple(zip(schema.arities, arities, strict=True))
-    given = tuple((symbol, label or "w") for symbol, label in labels.items())
-    return _Instance(axiom(schema, counts, given), axiom(schema, counts, ()))
+    given = {symbol: label or "w" for symbol, label in labels.items()}
+    return _Instance(fact(name, dim, *arities, **given), fact(name, dim, *arities))
 
 
 @lru_cache(maxsize=1024)

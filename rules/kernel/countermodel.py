@@ -6,7 +6,13 @@ from typing import NamedTuple
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
 from ...calculus.fused import fuse
-from ...calculus.models import Model, RingModel, agree_up_to_sqrt, model_from_json
+from ...calculus.models import (
+    Model,
+    RingModel,
+    agree_up_to_sqrt,
+    differ_up_to_scalar,
+    model_from_json,
+)
 from ...calculus.numbers import Number
 from ...calculus.semantics import matrix
 from ..language.elaboration import elaborate
@@ -85,9 +91,11 @@ def verify(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
 
     if (found := difference(model, lhs, rhs)) is None:
         raise Invalid("the equation holds in the model")
-    any_sqrt = certificate.get("any_sqrt", False)
-    if type(any_sqrt) is not bool:
-        raise Invalid("'any_sqrt' must be true or false")
+    any_sqrt, any_scalar = (certificate.get(key, False) for key in ("any_sqrt", "any_scalar"))
+    if type(any_sqrt) is not bool or type(any_scalar) is not bool:
+        raise Invalid("'any_sqrt' and 'any_scalar' must be true or false")
+    if any_scalar and not differ_up_to_scalar(model, fuse(lhs), fuse(rhs)):
+        raise Invalid("the sides are not shown to differ in the model by more than a factor")
     if any_sqrt and agree_up_to_sqrt(model, fuse(lhs), fuse(rhs)):
         raise Invalid("the equation holds in the model with another power of sqrt")
 
@@ -97,6 +105,7 @@ def verify(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
     caveat = _caveat(holding.bounded)
     remark = f"the rules hold in the model ({where or model.name}){caveat}, but {found}"
     remark += ", and no power of sqrt mends that" * any_sqrt
+    remark += ", and no closed diagram beside either side mends that" * any_scalar
     assumptions = {name: rule.standalone for name, rule in rules.items() if not is_shipped(rule)}
     if caveat:
         remark += ". That rules out only the derivations that stay within those arities"

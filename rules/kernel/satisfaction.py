@@ -17,6 +17,7 @@ from ..language.elaboration import elaborate
 from ..language.schema import Schema, Side, describe
 from ..language.shipped import is_shipped, shipped_set
 from .arities import only_lists, periodic_bound
+from .copies import original
 
 # A model reads the fused form, which these leave as it is.
 BUILT_IN = frozenset({"zs", "zs.loop", "id", "x-def", "p-def"})
@@ -72,6 +73,8 @@ def rules_hold(model: Model, schemas: Iterable[Schema], dim: int) -> Holding:
 @lru_cache(maxsize=8192)
 def rule_holds(model: Model, schema: Schema) -> Holding:
     """Whether every instance holds, at all arities and for all labels. Nothing is assumed."""
+    if original(schema) is not schema and rule_holds(model, original(schema)).shown:
+        return _HOLDS
     name, ours = schema.name, is_shipped(schema.rule)
     if ours and name in BUILT_IN:
         return _HOLDS

@@ -15,6 +15,7 @@ from ..language.schema import Schema, Wire, describe
 from ..language.shipped import shipped
 from ..language.syntax import Rule
 from .arities import only_lists
+from .copies import original
 from .entries import afford, entry_of
 from .step import Invalid
 
@@ -96,7 +97,8 @@ def check_sound(schema: Schema) -> int:
 
 def check_instance(schema: Schema, arities: Mapping[str, int]) -> None:
     """Raise `Unsound` if the sides differ at these arities, or `TooLarge` if one cannot tell."""
-    _check(schema, tuple(arities.items()))
+    if original(schema) is schema:
+        _check(schema, tuple(arities.items()))
 
 
 @lru_cache(maxsize=65536)
@@ -132,6 +134,8 @@ def _check(schema: Schema, items: tuple[tuple[str, int], ...]) -> None:
 
 def check_assumed(instances: Sequence[tuple[Schema, Mapping[str, int]]]) -> None:
     """The instances of users' rules that a proof cites must be true, and so must the small ones."""
+    # A copy of a shipped rule is as true as that rule, at arities that no matrix could reach.
+    instances = [(schema, arities) for schema, arities in instances if original(schema) is schema]
     pairs = [(schema, pair) for schema, arities in instances for pair in _pairs(schema, arities)]
     afford(*(side for _, pair in pairs for side in pair))
     for schema, (lhs, rhs) in pairs:

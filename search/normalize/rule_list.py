@@ -54,6 +54,6 @@ def by_rules(
             seen.add(now.key)
             made.append(Stage(step.rule, step.direction, now.diagram))
     except Exhausted as error:
-        limit = error.args[0]
+        limit = error.limit
     attempt = concluded("rules", start, now.diagram, trail, limit, [("rewrite", 0)])
     return replace(attempt, rewrites=tuple(made))

@@ -6,11 +6,14 @@ from ...calculus.canonical import canonical
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import unfuse
-from ...prover.budget import DEFAULT_WORK, Budget, Cancelled, Exhausted, Meter, Progress
-from ...prover.circuits.trails import trail_of
+from ...prover.budget import DEFAULT_WORK, Budget, Cancelled, Interrupted, Meter, Progress
 from ...prover.forms.attempt import Attempt, concluded
-from ...prover.normalizing import Course
-from ...prover.search.moves import POLYNOMIAL_RULES, Moves
+from ...prover.goals import pursue
+from ...prover.record.equations import Named
+from ...prover.schedules import PATH_SUM
+from ...prover.search.facts import POLYNOMIALS, Missing
+from ...prover.search.moves import Moves
+from ...prover.tactics.forms import Normalising, best_first
 from ...rules.language.syntax import Rule
 from ...rules.library import select
 from .rule_list import by_rules
@@ -41,29 +44,30 @@ def normalize(
     """
     if strategy not in STRATEGIES:
         raise InputError(f"{quoted(strategy)} is no strategy: there are {', '.join(STRATEGIES)}")
-    meter, moves = (
-        Meter(Budget(work, timeout), progress, cancelled),
-        Moves(select(rules, diagram.dim)),
-    )
+    meter = Meter(Budget(work, timeout), progress, cancelled)
+    moves = Moves(select(rules, diagram.dim))
     if strategy == "rules":
         return by_rules(diagram, moves.schemas, meter)
     if strategy == "path-sum" and not moves.polynomial:
-        needed = ", ".join(POLYNOMIAL_RULES)
+        needed = ", ".join(moves.facts.lacking(POLYNOMIALS))
         raise InputError(f"path-sum needs the rules {needed}: add basic, or use best-first")
-    course, limit = Course(trail_of(diagram), moves, meter), None
+    schedule = [] if strategy == "fuse" else PATH_SUM * moves.polynomial
+    goal = Normalising(diagram, moves, meter)
     try:
-        if strategy != "fuse":
-            (course.path_sum if strategy == "path-sum" else course.best_first)()
-    except Exhausted as error:
-        limit = error.args[0]
+        limit = pursue(goal, schedule + [best_first] * (strategy == "best-first")).reason
+    except Interrupted as error:
+        limit = error.limit
 
     def ended(limit: str | None) -> Attempt:
-        moves.confine(course.trail.chain)
-        result = canonical(unfuse(course.now))
-        return concluded(strategy, diagram, result, course.trail, limit, course.begun)
+        moves.confine(goal.trail.chain)
+        result = canonical(unfuse(goal.now))
+        return concluded(strategy, diagram, result, goal.trail, limit, goal.begun)
 
     try:
         return ended(limit)
     except TooLarge:
-        course.trail.cut(*course.retreat)
+        goal.trail.cut(*goal.retreat)
         return ended("certificate")
+    except Missing as error:
+        goal.trail.cut(0, Named.plain(goal.starts[0]))
+        return ended(error.limit)

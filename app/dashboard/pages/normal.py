@@ -10,7 +10,7 @@ from ....calculus.plurals import counted
 from ....db.store import browse
 from ....db.store.deletion import delete_run
 from ....db.store.runs import Member, Run, list_runs
-from ....prover.normalizing import STAGES
+from ....prover.forms.attempt import STAGES
 from ....prover.record.outline import Stage
 from ....search.example import example_attempts
 from ....search.normalize import STRATEGIES

@@ -10,6 +10,9 @@ import igraph
 from .diagram import Diagram, Generator
 from .fused import Box, Fused
 
+# A larger diagram with many interchangeable generators can take seconds. Its fused form does not.
+QUICK_SIZE = 2000
+
 
 def canonical(diagram: Diagram) -> Diagram:
     """The one spelling that all diagrams isomorphic to this one share.

@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..calculus.errors import InputError
+from ..calculus import clock
+from ..calculus.errors import InputError, TooLarge
 
 Progress = Callable[[int, int], None]
 Cancelled = Callable[[], bool]
@@ -51,6 +52,10 @@ class OutOfWork(Exhausted):
 
 class Interrupted(Exhausted):
     """The time is up, or the user has cancelled. Nothing more may run."""
+
+
+# What is raised from further down when a label grows too long, or an expression too deep.
+TOO_MUCH = (TooLarge, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -100,10 +105,9 @@ class Meter:
         if self.progress:
             most = self.budget.work
             self.progress(*(self.gauge() if self.gauge else (min(self.spent, most), most)))
-        if self.cancelled and self.cancelled():
-            raise Interrupted("cancelled")
-        if self.seconds_left <= 0:
-            raise Interrupted("timeout")
+        if (cancelled := self.cancelled and self.cancelled()) or self.seconds_left <= 0:
+            clock.unwatch()
+            raise Interrupted("cancelled" if cancelled else "timeout")
 
     @property
     def seconds_left(self) -> float:

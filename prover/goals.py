@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..calculus.canonical import canonical_fused
+from ..calculus.clock import watched
 from ..calculus.diagram import Diagram
 from ..calculus.fused import Fused
 from ..calculus.models import Model
-from .budget import Meter, OutOfWork, Stuck
+from .budget import TOO_MUCH, Meter, OutOfWork, Stuck
 from .circuits.trails import MOST_GROWTH, Reduction, reduce_trail, trail_of
 from .record.equations import Equation, lemma
 from .record.outline import Trail
@@ -108,9 +109,12 @@ def pursue(goal: G, schedule: Iterable[Callable[[G], Outcome]]) -> Outcome:
     queue, last = deque(schedule), PASS
     while queue:
         try:
-            outcome = queue.popleft()(goal)
+            with watched(goal.meter.tick):
+                outcome = queue.popleft()(goal)
         except Stuck as error:
             outcome = Outcome("stuck", error.limit)
+        except TOO_MUCH:
+            outcome = Outcome("stuck", "size")
         except OutOfWork as error:
             outcome = hopeless(error.limit)
         if outcome.final or outcome.status in ("proved", "refuted"):

@@ -44,7 +44,7 @@ def other_spellings(goal: Equality, factor: Number, kind: str) -> Iterator[tuple
 
 
 def _candidates(goal: Equality) -> Iterator[Diagram]:
-    """The closed parts of the left side over those of the right, and then a few Gauss sums."""
+    """The closed parts of the left side over those of the right, and then what may suit a zero."""
     dim = goal.moves.dim
     for sides in (goal.starts, goal.least):
         parts = difference(*sides)
@@ -52,5 +52,6 @@ def _candidates(goal: Equality) -> Iterator[Diagram]:
         if number and (power := sqrt_power(number, dim)) is not None:
             closed = tensor(unfuse(parts.lhs), adjoint(unfuse(parts.rhs)))
             yield replace(closed, sqrt=closed.sqrt - 2 * power)
-    yield Diagram.of(dim, (), (), [], 1)
+    for power in (goal.starts[0].sqrt - goal.starts[1].sqrt, 1):
+        yield Diagram.of(dim, (), (), [], power)
     yield Diagram.of(dim, (), (), [("H", ("a", "a"), None)], 0)

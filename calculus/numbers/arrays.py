@@ -6,6 +6,7 @@ from math import lcm, prod
 
 import numpy as np
 
+from ..clock import tick
 from ..errors import TooLarge, quoted
 from .integers import EXACT
 from .labels import label_value
@@ -61,6 +62,7 @@ class Table:
             products.append(term_product(left[k], right[j]))
             found.update(products[-1][1])
             _check_terms(len(found))
+            tick(1)
         self.terms: Terms = tuple(sorted(found))
         self.shape = len(self.terms), len(right), len(left)
         place = {term: k for k, term in enumerate(self.terms)}

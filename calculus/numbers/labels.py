@@ -9,6 +9,7 @@ from functools import lru_cache
 from math import lcm
 from typing import NoReturn
 
+from ..clock import tick
 from ..errors import InputError, TooLarge, quoted
 from ..limits import MAX_NESTING
 from .number import Number
@@ -106,6 +107,7 @@ def _check_size(value: Number) -> Number:
 
 def _read(text: str, dim: int, bound: Mapping[str, Number]) -> Number:
     try:
+        tick(len(text) + sum(len(value.terms) for value in bound.values()))
         if len(text) > MAX_LENGTH:
             raise TooLarge(f"it is longer than the limit of {MAX_LENGTH:,} characters")
         return Number(_Parser(text, dim, bound).whole().terms, dim)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...calculus.diagram import Diagram
-from ..budget import Meter, Stuck
+from ..budget import TOO_MUCH, Exhausted, Meter, Stuck
 from ..record.equations import as_read
 from ..record.outline import Trail
 from ..sums.reduction import Observer, contract
@@ -31,11 +31,14 @@ def reduce_trail(
 
     With `labels`, the rules of that set are used on the labelled boxes.
     """
-    total = (PhaseSum if labels else Sum).along(trail, frobenius)
     try:
+        total = (PhaseSum if labels else Sum).along(trail, frobenius)
         reduce_sum(total, reduction, meter, lambda move: trail.note(move, len(total.at)))
-    finally:
-        trail.rest(total.named())
+    except (Exhausted, *TOO_MUCH):
+        # The clock can stop a move halfway, and then only the steps say where it has come to.
+        trail.rest(trail.chain.end())
+        raise
+    trail.rest(total.named())
 
 
 def reduce_sum(total: Sum, reduction: Reduction, meter: Meter, observe: Observer) -> None:

@@ -56,15 +56,15 @@ def count_out(trail: Trail, spend: Spend = free) -> None:
     calculation, counter = Calculation(trail.chain, spend), _Counter(total.dim, spend)
     with whole_stages(trail):
         root = counter.by_wires(calculation, guard, polynomial, own, total.boundary)
+        calculation.spend = free
+        while not is_zero(root) and _all_below_one(root):
+            root = numerals.lift(calculation, guard, root)
+            terms = {(guard, t): 1, (t,): total.dim - 1, (guard, *root.names): 1}
+            part = calculation.local(terms, [guard], [t, *root.names])
+            part.solve(t, calculation.current(guard))
+            part.eliminate(*root.names)
+            root = root.rest
     trail.note("count cases")
-    calculation.spend = free
-    while not is_zero(root) and _all_below_one(root):
-        root = numerals.lift(calculation, guard, root)
-        terms = {(guard, t): 1, (t,): total.dim - 1, (guard, *root.names): 1}
-        part = calculation.local(terms, [guard], [t, *root.names])
-        part.solve(t, calculation.current(guard))
-        part.eliminate(*root.names)
-        root = root.rest
     trail.note("common factor")
     trail.mark()
     trail.now = trail.chain.end()

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from ...calculus.canonical import canonical_fused, canonical_variables
+from ...calculus.clock import tick
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Box, Fused, fuse
 from ...rules.kernel.certificate import Certificate, box_json, heading, side_json
@@ -219,6 +220,7 @@ def joined(left: Chain, right: Chain, ends: Sequence[Named] = ()) -> Proof:
 
 
 def lemma(name: str, left: Chain, right: Chain, ends: Sequence[Named] = ()) -> Equation:
+    tick(len(left.steps) + len(right.steps))
     return Equation(name, left.start, right.start, joined(left, right, ends))
 
 

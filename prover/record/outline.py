@@ -5,11 +5,11 @@ checker ignores it. The diagrams between the moves are found by replaying the st
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ...calculus.canonical import canonical_fused, key
+from ...calculus.canonical import QUICK_SIZE, canonical_fused, key
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused, fuse, unfuse
 from ...calculus.text import parse
@@ -125,17 +125,23 @@ def stretches(certificate: Certificate, replay: Replay) -> list[Stretch]:
         found.append((Stage(move, "backward", diagram), total - done))
     # A stretch that comes back to where it began is left out.
     result: list[Stretch] = []
-    keys: list[str] = []
+    keys: list[Hashable] = []
     most = form.field(form.field(certificate, "outline", dict, {}), "size", int, _MOST_SIZE)
     first = 0
     for stage, last in _thinned(found, most):
-        if (name := key(stage.diagram)) in keys:
+        if (name := _likeness(stage.diagram)) in keys:
             del result[keys.index(name) + 1 :], keys[keys.index(name) + 1 :]
         else:
             result.append(Stretch(stage, first, last))
             keys.append(name)
         first = last
     return result
+
+
+def _likeness(diagram: Diagram) -> Hashable:
+    if diagram.size <= QUICK_SIZE:
+        return key(diagram)
+    return diagram.size, len(diagram.generators), canonical_fused(fuse(diagram))
 
 
 def _thinned(found: list[tuple[Stage, int]], most: int) -> Iterator[tuple[Stage, int]]:

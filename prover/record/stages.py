@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..budget import Exhausted
+from ..budget import TOO_MUCH, Exhausted
 from .outline import Trail
 
 
@@ -13,7 +13,7 @@ def whole_stages(trail: Trail) -> Iterator[None]:
     trail.mark()
     try:
         yield
-    except Exhausted:
+    except (Exhausted, *TOO_MUCH):
         del trail.chain.steps[trail.marks[-1][0] if trail.marks else 0 :]
         trail.now = trail.chain.end()
         raise

@@ -1,7 +1,8 @@
 """Comparing the matrices of two diagrams, and the numbers in them."""
 
+from collections import Counter
 from dataclasses import replace
-from math import log
+from math import comb, log, prod
 from typing import NamedTuple
 
 from ...calculus.errors import InputError, TooLarge
@@ -12,6 +13,7 @@ from ...calculus.semantics import estimate, float_matrix, matrix
 
 MOST_ENTRIES = 2**22
 _MOST_BOXES = 20_000
+_SECONDS_PER_TERM = 2e-5
 # Files give angles to seven digits or more. Numbers that are closer than this may be rounded ones.
 TOLERANCE = 1e-6
 
@@ -39,7 +41,21 @@ def is_affordable(seconds: float, *sides: Fused) -> bool:
         return False
     if sum(len(side.boxes) for side in sides) > _MOST_BOXES:
         return False
+    if _SECONDS_PER_TERM * sum(map(_symbolic_terms, sides)) > seconds:
+        return False
     return sum(estimate(side).seconds for side in sides) <= seconds
+
+
+def _symbolic_terms(side: Fused) -> int:
+    """About how many terms of an entry come from multiplying out sums of symbols."""
+    powers = Counter[str]()
+    for legs, label in side.boxes:
+        powers.update({label: side.dim - 1 if legs else 1} if label else {})
+    values = [(label_value(label, side.dim), power) for label, power in powers.items()]
+    sums = [(len(v.terms), power) for v, power in values if v.symbols and len(v.terms) > 1]
+    symbols = len(set().union(*(v.symbols for v, _ in values)))
+    by_symbols = (1 + sum(terms * power for terms, power in sums)) ** min(symbols, 64)
+    return min(by_symbols, prod(comb(terms + power - 1, power) for terms, power in sums), 10**18)
 
 
 def compare(left: Fused, right: Fused, seconds: float) -> Comparison | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...calculus.canonical import canonical
+from ...calculus.canonical import QUICK_SIZE, canonical
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import unfuse
@@ -57,10 +57,13 @@ def normalize(
         limit = pursue(goal, schedule + [best_first] * (strategy == "best-first")).reason
     except Interrupted as error:
         limit = error.limit
+    if limit:
+        goal.trail.rest(goal.trail.chain.end())
 
     def ended(limit: str | None) -> Attempt:
         moves.confine(goal.trail.chain)
-        result = canonical(unfuse(goal.now))
+        result = unfuse(goal.now)
+        result = canonical(result) if result.size <= QUICK_SIZE else result
         return concluded(strategy, diagram, result, goal.trail, limit, goal.begun)
 
     try:

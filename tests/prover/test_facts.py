@@ -42,9 +42,10 @@ def test_another_spelling_of_basic_proves_what_basic_does(rules, dim):
             assert_proved(*pair, rules)
 
 
-def test_a_renamed_basic_proves_a_wide_circuit(files):
+def test_a_renamed_basic_proves_a_wide_circuit(real_files):
     pair = [
-        load(files / "pairs" / f"tof_3.{side}.qasm", exact=True) for side in ("before", "after")
+        load(real_files / "pairs" / f"tof_3.{side}.qasm", exact=True)
+        for side in ("before", "after")
     ]
     assert_proved(*pair, [*parse_rules(BASIC), *renamed("fr,labels")], up_to="phase")
 
@@ -83,12 +84,7 @@ def test_an_open_report_names_the_missing_rule():
 
 def test_a_fact_that_holds_only_at_small_arities_is_not_cited_beyond_them():
     rules = parse_rules(BASIC.replace("rule square:", "rule square if p <= 3:"))
-    pair = sides(
-        [
-            "in a b c e f g; X(a b c e f g s) Z(s)",
-            "in a b c e f g; Z(a) Z(b) Z(c) Z(e) Z(f) Z(g) sqrt^-5",
-        ]
-    )
+    pair = select("ba1", 3)[0].instance({"n": 6, "m": 2})
     verdict = prove(*pair, rules, work=20_000, models=None)
     assert (verdict.verdict, verdict.limit, verdict.missing) == ("open", "fact", ("ba1",))
 

@@ -36,6 +36,7 @@ def command(file: str, as_json: bool) -> None:
         "free": list(FREE) if checked.verdict != "unequal" else [],
         "steps": checked.steps,
         "remark": checked.remark,
+        "nonzero": list(checked.nonzero),
         "dim": checked.lhs.dim,
         "lhs": str(checked.lhs),
         "rhs": str(checked.rhs),
@@ -44,6 +45,8 @@ def command(file: str, as_json: bool) -> None:
     lines = [f"{head}: at d = {checked.lhs.dim} {_MEANINGS[checked.verdict]}."]
     if checked.remark:
         lines.append(f"{checked.remark[0].upper()}{checked.remark[1:]}.")
+    if checked.nonzero and checked.verdict != "proved":
+        lines.append(f"It assumes that these are not 0: {', '.join(checked.nonzero)}.")
     if checked.verdict == "proved":
         lines.append(f"It rests on {', '.join(checked.rules) or 'no listed rule'}.")
         lines.append(f"Uses of rules: {checked.steps:,}.")

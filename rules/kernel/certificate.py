@@ -1,4 +1,4 @@
-"""The certificate file: JSON, read with no trust in its shape. docs/proofs.md has the format."""
+"""The certificate file: JSON, read with no trust in its shape. See docs/certificates.md."""
 
 import json
 from pathlib import Path

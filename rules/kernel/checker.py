@@ -1,12 +1,14 @@
 """The checker. It replays a certificate, with no database and no search."""
 
+from dataclasses import replace
+
 from ...calculus.diagram import Diagram
 from ...calculus.errors import quoted
 from ...calculus.fused import fuse
 from ...calculus.text import parse
 from . import certificate as form
 from .certificate import Certificate
-from .claim import Checked, stated_rules
+from .claim import Checked, side_conditions, stated_rules
 from .replay import DEFINITIONS, Replay
 from .step import Invalid
 
@@ -18,19 +20,27 @@ def check(certificate: Certificate) -> Checked:
     lhs, rhs = (parse(form.field(certificate, key, str), dim, key) for key in ("lhs", "rhs"))
     if (len(lhs.inputs), len(lhs.outputs)) != (len(rhs.inputs), len(rhs.outputs)):
         raise Invalid("the two diagrams differ in their numbers of inputs or outputs")
+    divisors = set(lhs.nonzero | rhs.nonzero)
     # These are imported late, since a proof from shipped rules needs no matrix.
     if verdict == "underivable":
         from . import countermodel
 
-        return countermodel.verify(certificate, lhs, rhs)
-    if verdict == "unequal":
+        checked = countermodel.verify(certificate, lhs, rhs)
+    elif verdict == "unequal":
         from . import inequality
 
         replay = admitted({"rules": [], "equations": []} | certificate)
-        return inequality.verify(certificate, lhs, rhs, replay)
-    if verdict != "proved":
+        checked = inequality.verify(certificate, lhs, rhs, replay)
+    elif verdict == "proved":
+        replay = admitted(certificate)
+        checked = _proved(certificate, lhs, rhs, replay)
+        divisors |= replay.divisors
+    else:
         raise Invalid(f"no certificate has the verdict {quoted(verdict)}")
-    return _proved(certificate, lhs, rhs)
+    nonzero = side_conditions(certificate, divisors, dim)
+    if nonzero and verdict == "proved":
+        checked = replace(checked, remark=f"it assumes that these are not 0: {', '.join(nonzero)}")
+    return replace(checked, nonzero=nonzero)
 
 
 def admitted(certificate: Certificate) -> Replay:
@@ -44,8 +54,7 @@ def admitted(certificate: Certificate) -> Replay:
     return replay
 
 
-def _proved(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
-    replay = admitted(certificate)
+def _proved(certificate: Certificate, lhs: Diagram, rhs: Diagram, replay: Replay) -> Checked:
     steps = replay.prove(fuse(lhs), fuse(rhs), form.field(certificate, "proof", dict))
     if replay.assumed:
         from .soundness import check_assumed
@@ -55,6 +64,4 @@ def _proved(certificate: Certificate, lhs: Diagram, rhs: Diagram) -> Checked:
         check_assumed([(own[record["rule"]], record.get("arities", {})) for record in cited])
     used = sorted(replay.used - set(DEFINITIONS))
     assumptions = {schema.name: schema.rule.standalone for schema, _, _ in replay.assumed}
-    divisors = ", ".join(sorted({*replay.divisors, *lhs.nonzero, *rhs.nonzero}))
-    remark = f"it assumes that these symbols are not 0: {divisors}" if divisors else ""
-    return Checked("proved", lhs, rhs, tuple(used), assumptions, steps, remark)
+    return Checked("proved", lhs, rhs, tuple(used), assumptions, steps)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from ...calculus.diagram import Diagram
 from ...calculus.errors import TooLarge, quoted
+from ...calculus.numbers import Number
+from ...calculus.numbers.labels import label_divisors, label_value
 from ..language.shipped import is_reserved, shipped
 from ..language.syntax import Rule, parse_rules
 from . import certificate as form
@@ -31,6 +33,7 @@ class Checked:
 
     `rules` names all that it rests on, and `assumptions` has the text of those that are not
     shipped. `steps` counts applications of rules, with each lemma written out wherever it is used.
+    `nonzero` has the side conditions: the claim is made where none of these labels is 0.
     """
 
     verdict: str
@@ -40,6 +43,26 @@ class Checked:
     assumptions: Mapping[str, str] = field(default_factory=dict)
     steps: int = 0
     remark: str = ""
+    nonzero: tuple[str, ...] = ()
+
+
+def side_conditions(certificate: Certificate, divisors: set[str], dim: int) -> tuple[str, ...]:
+    """What must not be 0. A certificate that lists this must cover each symbol divided by."""
+    if "nonzero" not in certificate:
+        return tuple(sorted(divisors))
+    stated, uncovered = [], set(divisors)
+    for text in form.field(certificate, "nonzero", list):
+        if type(text) is not str:
+            raise Invalid("'nonzero' must be a list of labels, as text")
+        if not (value := label_value(text, dim)):
+            raise Invalid(f"'nonzero' lists {quoted(text)}, which is 0")
+        # With 0 for a symbol, it has no value if it divides by that, and is 0 if each term has it.
+        in_terms = [Number({term: 1}).symbols for term in value.terms]
+        uncovered -= label_divisors(str(value)) | in_terms[0].intersection(*in_terms)
+        stated.append(str(value))
+    if uncovered:
+        raise Invalid(f"it divides by {quoted(min(uncovered))}, which 'nonzero' does not cover")
+    return tuple(dict.fromkeys(stated))
 
 
 def stated_rules(certificate: Certificate) -> dict[str, Rule]:

@@ -10,7 +10,7 @@ from zhx.rules import standalone
 from zhx.rules.kernel.certificate import dumps
 from zhx.rules.kernel.countermodel import certify
 from zhx.rules.library import select
-from zhx.rules.standalone import number, plus, raised, times
+from zhx.rules.standalone import Unknown, plus, raised, rational, times
 
 
 @pytest.mark.parametrize("dim", [2, 3, 5])
@@ -26,12 +26,15 @@ def test_certificates_show_two_rules_independent(dim, name, model):
     assert standalone.judge(dumps(certificate).encode())[0] == 0
 
 
+T = Unknown("t")
+
+
 def scaled(r):
-    return number(2 ** max((symbols.count("t") for (_, symbols), _ in r), default=0))
+    return rational(2 ** max((dict(monomial).get(T, 0) for _, monomial, _ in r), default=0))
 
 
 def linear(r):
-    return plus(r, standalone.collect(((u, ()), c) for (u, ts), c in r if ts == ("t", "t")))
+    return plus(r, standalone.collected((turn, (), c) for turn, x, c in r if x == ((T, 2),)))
 
 
 MEANINGS = {
@@ -45,16 +48,20 @@ MEANINGS = {
 @pytest.mark.parametrize("broken", MEANINGS)
 def test_each_meaning_breaks_its_rule_alone(dim, broken):
     rng, failing = random.Random(dim), set()
-    mul = [[a * b % dim for b in range(dim)] for a in range(dim)]
-    meaning = mul, 1, MEANINGS[broken], standalone.FUNCTIONS["sqrt"](dim)
+    meaning = standalone.usual_meaning(dim)._replace(box=MEANINGS[broken])
     symbols = ["r", "s", *(f"r_{j}" for j in range(dim))]
     samples = [["t", "t", "t", "1", "1"], ["0", "t", "0", "0", "t"]]
     samples += (rng.choices(["t", "t^2+1", "w", "-t", "2", "i*t"], k=5) for _ in range(4))
-    rules = standalone.read_rules(standalone.LATER)
-    for name, rule in ((schema.name, rules[schema.name]) for schema in select("labels", dim)):
+    rules = standalone.read_rules(standalone.RULES_FOR_SCALARS_AND_LABELS)
+    for name in (schema.name for schema in select("labels", dim)):
+        sides = standalone.Schema(rules[name], dim).instance({"a": 1, "b": 2})
         for sample in samples:
-            labels = [*zip(symbols, (standalone.label(x, dim) for x in sample), strict=False)]
-            sides = standalone.instance(rule, dim, {"a": 1, "b": 2}, labels)[:2]
-            left, right = (standalone.contract(side, *meaning) for side in sides)
+            labels = {
+                x: standalone.read_label(r, dim) for x, r in zip(symbols, sample, strict=False)
+            }
+            left, right = (
+                standalone.evaluated(standalone.with_labels(side, labels), meaning)
+                for side in sides
+            )
             failing |= {name} if left != right else set()
     assert failing == {broken} - ({"digits"} if dim == 2 else set())

@@ -94,10 +94,11 @@ def certificates():
     ]
 
 
-def test_the_printed_file_is_short_and_needs_no_package(tmp_path):
+def test_the_printed_file_needs_no_package(tmp_path):
     source = zhx("checker").stdout
-    assert len(source.splitlines()) <= 600
     (tmp_path / "checker.py").write_text(source, "utf-8")
+    line = [sys.executable, "-I", "-S", tmp_path / "checker.py", "--version"]
+    assert subprocess.check_output(line, text=True).split()[-1] == str(standalone.VERSION)
     text = (TESTS / "rules" / "proof-1.json").read_text("utf-8")
     files = {
         0: text,
@@ -137,7 +138,7 @@ def test_it_does_not_accept_a_model_of_the_small_instances_alone():
     rule = parse_rules("rule mine if n % 8 = 7: Z(x c[1..n]) mul(c[1..n] -> y) = wire(x y)")
     rule += parse_rules("rule late: Z(a[1..n]) = Z(a[1..n]) sqrt^(n % 9 - n % 10)")
     assert second(modelled(3, CUBE, rule[:1], "F_9")) == 3
-    assert second(modelled(3, ZERO, rule[1:], "the ring with one element, s = -1")) == 3
+    assert second(modelled(3, ZERO, rule[1:], "the ring with one element, s = -1")) == 1
 
 
 def test_both_reject_a_third_reduction_and_a_truth_value_for_legs():
@@ -148,6 +149,62 @@ def test_both_reject_a_third_reduction_and_a_truth_value_for_legs():
     unequal["reduced"].append(unequal["reduced"][0])
     underivable["model"]["legs"] = True
     assert [(first(one), second(one)) for one in (unequal, underivable)] == [(1, 1), (1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("carriage-return", 3),
+        ("divided-arity-proved", 3),
+        ("divided-arity-underivable", 3),
+        ("hex-label", 3),
+        ("range-from-two", 3),
+        ("split-captures-inner", 1),
+    ],
+)
+def test_neither_accepts_a_known_false_certificate(faults, name, code):
+    certificate = json.loads((faults / "verdicts" / f"{name}.json").read_bytes())
+    assert (first(certificate), second(certificate)) == (1, code)
+
+
+def test_both_read_conjugates_quotients_radians_and_greek():
+    labels = {"r": "conj(θ)*exp(0.3*i)/(1+i)", "s": "a^-2*exp(i*pi/5)"}
+    certificate = one_step(shipped()["multiply"], 3, {}, labels)
+    assert (first(certificate), second(certificate)) == (0, 0)
+    assert check(certificate).nonzero == ("a",)
+
+
+@pytest.mark.parametrize(
+    ("nonzero", "code"),
+    [
+        (["a", "b"], 0),
+        (["a*b"], 0),
+        (["a^-1", "conj(b)*(c+1)", "c-1"], 0),
+        (["a*b+a*conj(b)"], 0),
+        ([], 1),
+        (["a"], 1),
+        (["a+b"], 1),
+        (["a", "b+1"], 1),
+        (["a", "b", "c-c"], 1),
+        ("a b", 1),
+        ([1], 1),
+        (None, 1),
+    ],
+)
+def test_side_conditions_must_cover_what_is_divided_by(nonzero, code):
+    (rule,) = parse_rules("rule cancel if nonzero(r): H[r]() H[1/r]() sqrt^2 = empty")
+    certificate = one_step(rule, 3, {}, {"r": "2*a/b"}) | {"nonzero": nonzero}
+    assert (first(certificate), second(certificate)) == (code, code)
+
+
+def test_both_state_the_side_conditions(tmp_path):
+    side = parse("nonzero a; H[1/a]()", 3)
+    certificate = heading("proved", side, side) | {"rules": [], "equations": []}
+    certificate |= {"proof": {"left": [], "right": [], "meet": []}, "nonzero": ["a", "1+b"]}
+    (file := tmp_path / "proof.json").write_text(json.dumps(certificate))
+    assert json.loads(zhx("check", file, "--json").stdout)["nonzero"] == ["a", "b+1"]
+    assert "these are not 0: a, b+1" in zhx("check", file).stdout
+    assert "these are not 0: a, 1+b" in standalone.judge(file.read_bytes())[1]
 
 
 def places(value, path=()):

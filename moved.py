@@ -33,7 +33,7 @@ MOVED = {
     "app.dashboard.sheets": "app.dashboard.board.sheets",
     "app.dashboard.steps": "app.dashboard.widgets.steps",
     "app.dashboard.tables": "app.dashboard.widgets.tables",
-    "app.dashboard.tasks": "app.dashboard.runtime.tasks",
+    "app.dashboard.tasks": "app.dashboard.runtime.waiting",
     "app.dashboard.verdicts": "app.dashboard.widgets.verdicts",
     "app.plurals": "calculus.plurals",
     "calculus.algebra": "calculus.numbers.arrays",

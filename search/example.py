@@ -36,12 +36,12 @@ FIRST_DRAWING = {"diagram": examples()["hopf"], "target": ""}
 class Question(NamedTuple):
     lhs: str
     rhs: str
-    rules: list[str]
+    rules: list[str] | None = None  # where the example is about other rules than the default
 
 
 QUESTIONS = {
-    "The Hopf law": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b) sqrt^-2", ["basic"]),
-    "The Hopf law without its scalar": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b)", ["basic"]),
+    "The Hopf law": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b) sqrt^-2"),
+    "The Hopf law without its scalar": Question(_HOPF, "dim 3; in a; out b\nZ(a) X(b)"),
     "x³ = x on a qutrit": Question(examples()["frobenius"], _WIRE, ["basic"]),
 }
 

@@ -45,17 +45,15 @@ def serve(port: int | None, open_browser: bool) -> None:
     host = os.environ.get("ZHX_DASHBOARD_HOST", "").strip() or _LOOPBACK
     port = _free_port(host, port)
     from ...db.connection import own_server
-    from .runtime import services
+    from .runtime import jobs, services
 
-    services.LIBRARY.start()
-    services.DATABASE.start()
+    services.library()
+    services.database()
     if own_server():
-        services.DATABASE.get()  # it answers at once, or else its address or login is wrong
+        services.store()  # it answers at once, or else its address or login is wrong
 
     from streamlit import net_util
     from streamlit.web import bootstrap
-
-    from .runtime import jobs, tasks
 
     try:
         options = {**_OPTIONS, "server.address": host, "server.port": port}
@@ -68,10 +66,9 @@ def serve(port: int | None, open_browser: bool) -> None:
         bootstrap.run(str(Path(__file__).parent / "runtime" / "script.py"), False, [], options)
     finally:
         jobs.stop_all()
-        tasks.stop_all()
-        if services.DATABASE.is_ready:
-            services.DATABASE.get().close()
-    if services.DATABASE.is_starting or services.LIBRARY.is_starting:
+        if services.database().has_succeeded:
+            services.store().close()
+    if services.database().is_running or services.library().is_running:
         os._exit(0)  # Python would wait for a download's threads; the next start resumes it
 
 
@@ -103,11 +100,11 @@ def _announce(host: str, port: int, open_browser: bool, handler: object) -> None
 def _warm_up() -> None:
     """Do now what the first clicks would wait for. A failure is also told on the terminal."""
     from ...search.example import warm_up, worked_example
-    from .runtime import services, shared, tasks
+    from .runtime import evidence, jobs, services, shared
 
     try:
-        services.example(worked_example).get()
-        services.example(warm_up).get()
+        services.example(worked_example).outcome.result()
+        services.example(warm_up).outcome.result()
     except Exception as error:
         click.echo(f"zhx: {shared.sentence(error)}", err=True)
-    tasks.warm_up()
+    jobs.start("worker", "Loading the checker", lambda job: job.apart(evidence.nothing))

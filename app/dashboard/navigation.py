@@ -5,7 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from .pages import cypher, draw, explore, hunt, normal, prove, rules
-from .runtime.shared import sentences, switch
+from .runtime import waiting, workspace
+from .runtime.shared import say, sentence, sentences, switch
 from .widgets import canvas
 
 PAGES = {
@@ -29,14 +30,23 @@ def show() -> None:
     ]
     st.session_state["pages"] = dict(zip(PAGES, pages, strict=True))
     chosen = st.navigation(pages, position="top")
+    st.session_state["page"] = chosen.title
     # The first release had the Explore page here, so a bookmark may name a run. And a reload may
     # come between the start of a search and the turn to its page.
     if chosen.title == "Draw" and {"run", "job"} & {*st.query_params}:
         switch("Explore", **st.query_params.to_dict())
     st.html(Path(__file__).with_name("page.css"))
     canvas.live_editors()
+    running = waiting.running()
+    tray = st.container(key="tray")
+    with st.container(key="notices"):
+        waiting.collect()
+        if fault := workspace.fault():
+            say(f"{sentence(fault)} Until that is mended, your choices are not kept.", "bad")
     with sentences():
         chosen.run()
+    with tray:
+        waiting.tray(running)
 
 
 def _icon() -> str:

@@ -4,7 +4,7 @@ from contextlib import closing
 from urllib.parse import urlsplit
 
 import pytest
-from browsing import Relay, find_browser, running_dashboard
+from browsing import Relay, find_browser, forget_workspace, running_dashboard
 
 
 @pytest.fixture(scope="package")
@@ -43,7 +43,7 @@ def window(browser):
 
 
 @pytest.fixture
-def visit(window, dashboard):
+def visit(window, dashboard, neo4j_home):
     """Opens a path. The test fails if the page asks another host, obeys markup, or breaks."""
     page, strays, faults = window.new_page(), [], []
 
@@ -64,5 +64,6 @@ def visit(window, dashboard):
     page.on("pageerror", faults.append)
     with closing(page):
         yield visit
+    forget_workspace(neo4j_home)
     assert strays == []
     assert faults == []

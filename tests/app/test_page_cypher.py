@@ -8,7 +8,7 @@ from zhx.search.explore import explore
 
 
 def ask(page, query):
-    page.get_by_label("Query", exact=True).fill(query)
+    page.get_by_role("textbox", name="Query", exact=True).fill(query)
     page.get_by_role("button", name="Run", exact=True).click()
 
 

@@ -1,7 +1,7 @@
 import json
 import re
 
-from browsing import MARKUP, Canvas, choose, parameter, part, press, saved
+from browsing import MARKUP, Canvas, button, choose, parameter, part, press, saved
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -11,7 +11,7 @@ from zhx.calculus.text import parse
 from zhx.db.store import runs
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
-from zhx.search.explore import start
+from zhx.search.explore import explore, start
 
 HOPF = parse("in a; out b; Z(a p q) X(p r) X(r q b)", 3)
 APART = parse("in a; out b; Z(a) X(b) sqrt^-2", 3)
@@ -23,10 +23,6 @@ def card(page, diagram):
 
 def offer(page, rule):
     return page.locator(f'.zhx-offer[data-rule="{rule}"]').first
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_hopf_is_drawn_from_nothing_rewritten_by_clicks_and_certified(visit, store):
@@ -101,7 +97,7 @@ def test_a_target_is_set_and_the_search_finishes_from_the_selection(visit, store
         expect(part(page, f"goal-{run.id}-preview").locator(".X")).to_have_count(1)
         button(page, "Set the target").click()
         expect(part(page, "target-claim")).to_contain_text(words)
-    button(page, "Let the search finish from here").click()
+    button(page, "Let the search finish").click()
     expect(part(page, "target-claim")).to_contain_text("The target is reached.")
     expect(card(page, APART)).to_have_class(re.compile("selected"))
     card(page, HOPF).click()
@@ -165,7 +161,8 @@ def test_long_work_survives_a_reload_and_a_late_poll_and_can_be_cancelled(visit,
     progress = page.get_by_text(re.compile(r"toffoli: [\d,]{3,} of at most 5,000,000"))
     expect(progress).not_to_have_text(progress.text_content())  # so there has been a poll
     button(page, "Cancel").click()
-    expect(page.get_by_text(re.compile("interrupted.* nearest to the selection"))).to_be_visible()
+    expect(part(page, "notices")).to_contain_text("Exploring toffoli was cancelled.")
+    expect(page.get_by_text("nearest to the selection")).to_be_visible()
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     page.wait_for_timeout(1000)  # the poll rightly changes nothing, so there is nothing to await
     assert repeated
@@ -173,3 +170,55 @@ def test_long_work_survives_a_reload_and_a_late_poll_and_can_be_cancelled(visit,
     run = runs.get_run(store, parameter(page, "run"))
     assert (run.name, run.settings["modulo"]) == ("toffoli", "fusion")
     assert part(page, "dag").locator(".node").count() < 100 <= run.diagrams
+
+
+def test_every_diagram_of_a_run_can_be_reached(visit, store):
+    run = explore(store, HOPF, "basic,lemmas", modulo="fusion", engine="memory", max_diagrams=100)
+    members = [member for member, *_ in runs.members(store, run.id)]
+    page = visit(f"explore?run={run.id}")
+    cards = part(page, "dag").locator(".node")
+    expect(cards.first).to_be_visible()
+    shown = cards.count()
+    button(page, "More").click()
+    expect(cards).to_have_count(shown + 20)
+
+    page.get_by_text("Overview", exact=True).click()
+    discs = part(page, "overview").locator(".cell title")
+    expect(discs).to_have_count(len({(member.depth, member.size) for member in members}))
+    assert sum(int(text.split()[0]) for text in discs.all_text_contents()) == run.diagrams
+
+    page.get_by_text("List", exact=True).click()
+    listed = part(page, "listing").locator(".rule-card")
+    choose(page, "Order", "largest")
+    largest = sorted(members, key=lambda member: (-member.size, member.order))
+    expect(listed.locator("b")).to_have_text([f"#{member.order}" for member in largest[:12]])
+    page.get_by_label("Page", exact=True).fill("9")
+    page.keyboard.press("Enter")
+    expect(listed.locator("b")).to_have_text([f"#{member.order}" for member in largest[96:]])
+    page.get_by_label("Depth", exact=True).fill("2")
+    page.keyboard.press("Enter")
+    deep = [member for member in largest if member.depth == 2]
+    expect(listed.locator("b")).to_have_text([f"#{member.order}" for member in deep[:12]])
+    listed.first.click()
+    expect(page).to_have_url(re.compile(deep[0].key))
+    page.get_by_text("Overview", exact=True).click()
+    expect(part(page, "overview").locator(".route")).to_have_count(2)
+
+
+def test_a_small_run_with_a_target_is_whole_and_rewrites_are_grouped(visit, store):
+    run = explore(store, HOPF, "basic", target=APART, engine="memory", max_diagrams=16)
+    page = visit(f"explore?run={run.id}")
+    expect(part(page, "dag").locator(".node")).to_have_count(run.diagrams)
+
+    run = start(store, HOPF, "basic,lemmas", modulo="fusion")
+    Canvas(page := visit(f"explore?run={run.id}"))
+    offers = page.locator(".zhx-offer")
+    expect(offers.first).to_have_attribute("data-rule", "hopf")
+    names = offers.evaluate_all("cards => cards.map((card) => card.dataset.rule)")
+    sizes = [int(text.split()[-1]) for text in offers.locator("small").all_text_contents()]
+    assert len(set(names)) == len(names)
+    assert sizes == sorted(sizes)
+    group = page.get_by_role("button", name=re.compile(r"^All \d+ by")).first
+    count, rule = re.fullmatch(r"All (\d+) by (.*)", group.text_content()).groups()
+    group.click()
+    expect(page.locator(f'.zhx-offer[data-rule="{rule}"]')).to_have_count(min(int(count), 8))

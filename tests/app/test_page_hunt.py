@@ -5,13 +5,23 @@ import sys
 from contextlib import closing
 
 import psutil
-from browsing import choose, parameter, part, press, running_dashboard, saved
+from browsing import (
+    choose,
+    chosen_rules,
+    forget_workspace,
+    parameter,
+    part,
+    press,
+    running_dashboard,
+    saved,
+)
 from playwright.sync_api import expect
 
 from zhx.calculus.semantics import matrix
 from zhx.db.store.hunts import delete_hunt, get_hunt, list_hunts
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
+from zhx.rules.library import named
 from zhx.search.hunt.hunting import hunt
 from zhx.search.hunt.quest import Quest, Theory
 from zhx.search.hunt.workers import cores
@@ -34,10 +44,15 @@ def test_the_page_opens_on_the_finding_and_a_counterexample_is_adopted(visit, st
         assert (checked.verdict, checked.lhs.dim) == ("underivable", 5)
 
     choose(page, "Hunt", basic)
-    expect(totals(page)).to_have_text(["all", "30", "17", "9", "4", "0"])
+    # 30 - 17 equations join the classes, and the equation of zero is one more.
+    expect(totals(page)).to_have_text(["all", "30", "17", "9", "5", "0"])
+    expect(part(page, "equations").locator(".rule-card")).to_have_count(5)
+    expect(page.get_by_role("combobox", name="Hunt")).to_have_value(re.compile("5 underivable"))
     part(page, "equations").locator('[data-pick="2.1"]').click()
     expect(page).to_have_url(re.compile("equation=2.1"))
+    expect(part(page, "posed")).to_be_in_viewport()
     page.reload()
+    expect(page.get_by_text(re.compile("one of the 9 elements.*χ\\(x\\) = exp"))).to_be_visible()
     # w^(x^3) = w^x on a qutrit, but t^3 = 0 in the model.
     values = ["(t^2)", "t", "1/3", "w/3"]
     expect(part(page, "verdict-model").locator("td")).to_contain_text(values)
@@ -53,6 +68,8 @@ def test_the_page_opens_on_the_finding_and_a_counterexample_is_adopted(visit, st
     assert again.proved > 9
     assert parse_rules(saved(page, "adopted")) == [rule]
     page = visit(f"counterexamples?hunt={again.id}&equation=2.1", theme="dark")
+    expect(chosen_rules(page, "theory")).to_have_text(["basic", rule.name])
+    assert named(rule.name) == [rule]
     expect(part(page, "verdict-claim")).to_contain_text("Proved, with assumptions.")
     expect(page.locator(".zh-caveat")).to_contain_text(rule.text)
 
@@ -61,10 +78,12 @@ def test_the_page_opens_on_the_finding_and_a_counterexample_is_adopted(visit, st
     page.get_by_label("Wires", exact=True).fill("8")
     page.get_by_label("Dimension d").fill("5")
     press(page, "hunt")
-    expect(page.get_by_role("alert").first).to_contain_text("A census takes at most")
+    expect(page.get_by_role("alert").first).to_contain_text("at d = 5, give it 6 wires or fewer")
 
 
-def test_workers_end_with_a_cancelled_hunt_and_with_the_dashboard(window, store, tmp_path):
+def test_workers_end_with_a_cancelled_hunt_and_with_the_dashboard(
+    window, store, neo4j_home, tmp_path
+):
     def hunting():
         expect(page.get_by_text("settling classes")).to_be_visible()
         found = set(psutil.Process(process.pid).children()) - others
@@ -87,11 +106,12 @@ def test_workers_end_with_a_cancelled_hunt_and_with_the_dashboard(window, store,
         expect(page.get_by_text("This hunt is not finished")).to_be_visible()
         assert not any(worker.is_running() for worker in workers)
 
-        page.get_by_role("button", name="Resume").click()
+        page.get_by_role("button", name="Resume").dblclick()
         workers = hunting()
         process.send_signal(signal.SIGTERM)
         assert process.wait(30) == 0 or sys.platform == "win32"
         assert psutil.wait_procs(workers | others, 30)[1] == []
+    forget_workspace(neo4j_home)
     assert (tmp_path / "log").read_text("utf-8") == ""
     for one in list_hunts(store):
         if one.id not in before and one.size == 9:

@@ -56,7 +56,9 @@ def test_strategies_are_compared_and_one_is_stepped_through(visit, store):
     assert saved(page, "attempt-chain").count(r"\zhby{") == run.steps
 
     cards.first.click()
-    expect(part(page, "attempt-claim")).to_contain_text(re.compile("Stuck.*inner variables"))
+    expect(part(page, "attempt-claim")).to_contain_text(
+        re.compile("Stuck.*inner variables.*path-sum")
+    )
     expect(stages).to_contain_text(["fuse (step 1) stopped here"])
 
 
@@ -102,4 +104,4 @@ def test_a_cancelled_search_is_kept_and_is_not_called_stuck(visit):
     page.reload()
     expect(page.get_by_text("of the budget spent")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
-    expect(part(page, "attempt-claim")).to_contain_text(re.compile("Budget.*it was cancelled"))
+    expect(part(page, "attempt-claim")).to_contain_text(re.compile("Cancelled.*it was cancelled"))

@@ -1,7 +1,7 @@
 import json
 import re
 
-from browsing import MARKUP, Canvas, choose, parameter, part, press, saved
+from browsing import MARKUP, Canvas, add_rule, choose, parameter, part, press, saved
 from playwright.sync_api import expect
 
 from zhx.calculus.canonical import key
@@ -38,7 +38,7 @@ def test_the_examples_and_typed_sides_get_each_of_the_four_verdicts(visit, store
     assert len(Canvas(page).points(".H")) == 4
     press(page, "prove")
     expect(part(page, "left-preview").locator(".H")).to_have_count(4)
-    page.get_by_text("Limits").click()
+    page.get_by_text("Limits", exact=True).click()
     page.get_by_label("Right side (.zh)", exact=True).fill("dim 3; in x; out x; sqrt")
     press(page, "prove")
     expect(claim(page)).to_contain_text(re.compile("Unequal.*multiply the right by sqrt\\^-1"))
@@ -48,8 +48,11 @@ def test_the_examples_and_typed_sides_get_each_of_the_four_verdicts(visit, store
         "dim 3; out x; Z(x p q r) H[a](p) H[b](q) H[c](r) sqrt^2"
     )
     press(page, "prove")
-    expect(page.get_by_role("alert")).to_contain_text("One diagram has 0 inputs")
+    expect(page.get_by_role("alert")).to_contain_text("One diagram has 0 inputs and 1 output,")
     page.get_by_label("Right side (.zh)", exact=True).fill("dim 3; out x; H[a*b*c](x)")
+    part(page, "given").get_by_role("button", name="Clear all").click()
+    for name in ("basic", "labels"):
+        add_rule(page, "given", name)
     page.get_by_label("Budget of work", exact=True).fill("0")
     press(page, "prove")
     expect(claim(page)).to_contain_text("Open. Nothing is claimed")

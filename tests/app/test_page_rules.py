@@ -1,4 +1,5 @@
 import json
+import re
 
 from browsing import choose, downloaded, parameter, part
 from playwright.sync_api import expect
@@ -27,7 +28,11 @@ def test_a_rule_is_drawn_at_a_chosen_arity_and_dimension_with_its_cypher(visit, 
     page.get_by_role("tab", name="Cypher").click()
     query = page.get_by_role("tabpanel").locator("code")
     expect(query).to_contain_text("at d = 4")
-    database.read(query.text_content())
+    database.read(text := query.text_content())
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.get_by_role("textbox", name="Query", exact=True)).to_have_value(text)
+    expect(page.get_by_text(re.compile(r"^\d+ rows?\b"))).to_be_visible()
+    page.go_back()
 
     choose(page, "Rule", "fr")
     expect(page.get_by_role("alert")).to_have_text("The condition of fr rules out d = 4.")
@@ -36,7 +41,7 @@ def test_a_rule_is_drawn_at_a_chosen_arity_and_dimension_with_its_cypher(visit, 
 def test_a_written_rule_is_judged_matched_derived_and_offered_for_exploring(visit):
     page = visit("rules")
     page.get_by_text("Write your own").click()
-    editor = page.get_by_label("Your rules (.zhr)")
+    editor = page.get_by_role("textbox", name="Your rules (.zhr)")
     editor.fill("rule mine: <img src=/from-markup>")
     expect(page.get_by_role("alert")).to_contain_text("<img src=")
     editor.fill("rule mine: Z(a p q) X(p r) X(r q b) = Z(a) X(b)")

@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 MARKUP = '<img src=/from-markup> ![x](/from-markup) **b** $x$ & "q"'
+_PATHS = {"Draw": "/", "Normal forms": "/normal-forms"}
 
 
 def find_browser():
@@ -55,6 +56,11 @@ def running_dashboard(folder, **env):
         finally:
             watchdog.cancel()
             process.kill()
+
+
+def forget_workspace(home):
+    for name in ("workspace.json", "rules.zhr", "lemmas.zhr"):
+        (home / name).unlink(missing_ok=True)
 
 
 class Relay:
@@ -106,6 +112,32 @@ def part(page, key):
 
 def parameter(page, name):
     return parse_qs(urlsplit(page.url).query).get(name, [None])[0]
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def turn_to(page, title):
+    page.get_by_role("link", name=title, exact=True).click()
+    page.wait_for_url(lambda url: urlsplit(url).path == _PATHS.get(title, f"/{title.lower()}"))
+
+
+def chosen_rules(page, key):
+    return part(page, key).locator("[data-tag]")
+
+
+def add_rule(page, key, name):
+    box = part(page, key).get_by_role("combobox")
+    box.hover()
+    box.click()
+    box.fill(name)
+    page.get_by_role("option", name=name, exact=True).click()
+    page.keyboard.press("Escape")
+
+
+def upload(page, key, file):
+    part(page, key).locator("input[type=file]").set_input_files(file)
 
 
 def press(page, key):

@@ -53,12 +53,12 @@ def message(key: str) -> dict[str, Any]:
 def show(
     view: str, key: str, data: Mapping[str, Any], on_message: Callable[[], None] | None = None
 ) -> None:
-    library = services.LIBRARY
+    library = services.library()
     shared = {
         "module": _address(_FOLDER / f"{view}.js"),
-        "library": _address(library.get()) if library.is_ready else None,
+        "library": _address(library.outcome.result()) if library.has_succeeded else None,
         "absent": "There is no canvas without Cytoscape.js, but the text still works."
-        if library.failure
+        if library.error
         else "The canvas is being downloaded, which happens only once.",
     }
     _component()(key=key, data=shared | dict(data), on_message_change=on_message or (lambda: None))

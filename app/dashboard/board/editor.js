@@ -185,12 +185,29 @@ export default class Editor {
     if (this.board.cy) this.board.reveal(this.board.cy.nodes());
   }
 
+  /** While the canvas does not show what was typed, a change to it would write over the text. */
   change(action) {
+    this.typed();
+    if (this.sheet.edited === "text") {
+      this.render();
+      const ways = "Mend the text, or press Undo or Clear, before you change the drawing.";
+      this.hint.textContent = `${this.answers?.[this.state.active].hint ?? ""} ${ways}`;
+      return undefined;
+    }
     this.remember();
     const result = action(this.sheet.draft);
     this.sheet.edited = "drawing";
     this.commit();
     return result;
+  }
+
+  /** A change of places only, which leaves the text as it is. */
+  move(action) {
+    this.typed();
+    if (this.sheet.edited !== "text") return this.change(action);
+    this.remember();
+    action(this.sheet.draft);
+    return this.commit();
   }
 
   write(text, edited) {
@@ -206,10 +223,9 @@ export default class Editor {
   }
 
   clear() {
-    this.change((draft) => {
-      Object.assign(draft, drafts.blank(draft.dim));
-      this.sheet.text = "";
-    });
+    this.remember();
+    Object.assign(this.sheet, { draft: drafts.blank(this.sheet.draft.dim), text: "", edited: "drawing" });
+    this.commit();
     this.board.fit();
   }
 
@@ -240,7 +256,7 @@ export default class Editor {
     cy.on("dragfreeon", "node", ({ target }) => {
       this.board.snap(target);
       const at = this.board.places();
-      this.change(({ vertices }) => vertices.forEach((v) => Object.assign(v, at.get(v.id))));
+      this.move(({ vertices }) => vertices.forEach((v) => Object.assign(v, at.get(v.id))));
     });
     cy.on("dbltap", "node", ({ target }) => this.edit(target));
     this.take(this.tool);
@@ -343,7 +359,7 @@ export default class Editor {
   }
 
   nudge(ids, right, down) {
-    this.change((draft) => {
+    this.move((draft) => {
       for (const one of drafts.excerpt(draft, ids).vertices) {
         Object.assign(one, { x: one.x + GRID * right, y: one.y + GRID * down });
       }
@@ -353,6 +369,7 @@ export default class Editor {
   paste(excerpt) {
     if (!excerpt?.vertices.length) return;
     const { cy } = this.board, ids = this.change((draft) => drafts.paste(draft, excerpt));
+    if (!ids) return;
     this.take("select");
     cy.elements().unselect();
     this.board.reveal(cy.nodes((node) => ids.includes(node.id())).select());

@@ -1,31 +1,35 @@
 """The dashboard's side of rewriting by clicks: the rewrites offered for a selection."""
 
 import secrets
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import streamlit as st
 
+from ....calculus.diagram import Diagram
+from ....calculus.fused import Fused, fuse
 from ....calculus.plurals import counted
 from ....db.store.runs import Run, get_run
 from ....drawing.places import ends, layout_at
 from ....drawing.svg import svg
+from ....prover.search.frontier import towards
 from ....rules.language.schema import Schema
 from ....search.explore.exploration import run_rules
 from ....search.explore.rewrites import DEFAULT_MAX_GROWTH, Rewrite, add_rewrite, rewrites
 from .. import board
-from ..runtime.shared import sentence, store
-from ..widgets import address
+from ..runtime import jobs
+from ..runtime.services import store
+from ..runtime.shared import go, sentence
 from ..widgets.dag import rule_name
 from . import scenes
 from .scenes import Scene
 
 _KEY = "rewriter"
-_PER_PAGE, _REMEMBERED = 6, 300
+_PER_PAGE, _REMEMBERED = 8, 300
 _LARGEST_UNSELECTED, _LARGEST_GROWN_UNSELECTED = 400, 20
+_MOST_RANKED = 30_000  # rewrites times size; beyond it, no result is built before it is shown
 _WINDOW = 7.0, 3.6  # the least part of a large result that its preview shows
 
 
@@ -69,9 +73,11 @@ def _act(run: Run, scene: Scene, actions: Sequence[Mapping[str, Any]]) -> Scene:
             scene = scenes.remember(run.id, scene._replace(places=places))
             continue
         if offer := st.session_state.get("offered", {}).get(action.get("apply")):
+            if jobs.at_work_on(run.id):
+                continue
             add_rewrite(store(), run.id, offer.source, offer.rewrite)
             scenes.remember(run.id, offer.result)
-        address.go(run=run.id, node=offer.result.key if offer else action.get("go", scene.key))
+        go(run=run.id, node=offer.result.key if offer else action.get("go", scene.key))
         st.rerun()
     return scene
 
@@ -79,6 +85,8 @@ def _act(run: Run, scene: Scene, actions: Sequence[Mapping[str, Any]]) -> Scene:
 def _offers(run: Run, scene: Scene, asked: Mapping[str, Any]) -> dict[str, Any]:
     if run.kind != "explore":
         return {"heading": "The chain of an attempt or a proof is fixed."}
+    if jobs.at_work_on(run.id):
+        return {"heading": "A search is at work on this run. Rewriting by hand waits for its end."}
     if scene.places is None:
         return {"heading": "This diagram is too large to rewrite by hand."}
     selection = asked.get("selection") or ()
@@ -87,25 +95,28 @@ def _offers(run: Run, scene: Scene, asked: Mapping[str, Any]) -> dict[str, Any]:
     if not selection and scene.diagram.size > _LARGEST_UNSELECTED:
         return {"heading": "Select part of the diagram to see the rules that match there."}
     found = _matching(run, scene, generators, wires)
-    names = Counter(rule_name(one.rule, one.direction) for one in found)
     heading = f"{counted(len(found), 'rewrite')} at the selection"
     if not selection:
         which = "" if scene.diagram.size <= _LARGEST_GROWN_UNSELECTED else "simple "
         heading = f"{counted(len(found), f'{which}rewrite')}. Select a part to see all of its own."
     rule = asked.get("rule")
-    found = [one for one in found if rule in (None, rule_name(one.rule, one.direction))]
+    groups: dict[str, list[Rewrite]] = {}
+    for one in found:
+        groups.setdefault(rule_name(one.rule, one.direction), []).append(one)
+    # Until a rule is chosen, each stands for its group by its best rewrite.
+    found = groups.get(rule or "") or [group[0] for group in groups.values()]
     shown = found[: _PER_PAGE * (asked.get("pages") or 1)]
     return {
         "heading": heading,
-        "rules": list(names.items()),
-        "rule": rule,
+        "rules": [(name, len(group)) for name, group in groups.items()],
+        "rule": rule if rule in groups else None,
         "offers": [_card(run, scene, one) for one in shown],
         "more": len(found) - len(shown),
     }
 
 
 def _matching(run: Run, scene: Scene, generators: set[int], wires: set[int]) -> list[Rewrite]:
-    """The rewrites that fit the selection: first the best of each rule, and then the others."""
+    """The rewrites that fit the selection, the most promising first."""
     count, pairs = len(scene.diagram.generators), ends(scene.diagram)
     # A selected input or output stands for its wire.
     wires = wires | {w for w, pair in enumerate(pairs) if pair[1] >= count and {*pair} & generators}
@@ -114,7 +125,7 @@ def _matching(run: Run, scene: Scene, generators: set[int], wires: set[int]) -> 
     if generators:
         near = _rewrites(*names, scene.key, frozenset(generators), DEFAULT_MAX_GROWTH)
         inside = [one for one in near if generators <= {*one.match} or {*one.match} <= generators]
-        found = sorted(inside or near, key=lambda one: not generators <= {*one.match})
+        found = inside or near
     elif wires:
         every = _rewrites(*names, scene.key, None, DEFAULT_MAX_GROWTH)
         joined = [{*pairs[wire]} for wire in wires]
@@ -122,13 +133,26 @@ def _matching(run: Run, scene: Scene, generators: set[int], wires: set[int]) -> 
     else:
         small = scene.diagram.size <= _LARGEST_GROWN_UNSELECTED
         found = _rewrites(*names, scene.key, None, DEFAULT_MAX_GROWTH * small)
-    seen: Counter[tuple[str, str]] = Counter()
+    ranked = len(found) * scene.diagram.size <= _MOST_RANKED
+    here = _distance(run.target, scene.diagram) if ranked else 0
 
-    def rank(one: Rewrite) -> int:
-        seen[one.rule, one.direction] += 1
-        return min(seen[one.rule, one.direction], 2)
+    def rank(one: Rewrite) -> tuple[bool, bool, bool, float]:
+        change = _distance(run.target, one.target.diagram) - here if ranked else one.growth
+        reaches = ranked and one.target.key == run.target
+        return not reaches, change >= 0, not generators <= {*one.match}, change
 
     return sorted(found, key=rank)
+
+
+@lru_cache(maxsize=2048)
+def _distance(target: str | None, diagram: Diagram) -> int:
+    """How far the search would take a diagram to be from the target, or else its size."""
+    return _guide(target)(fuse(diagram), 0) if target else diagram.size
+
+
+@lru_cache(maxsize=4)
+def _guide(target: str) -> Callable[[Fused, int], int]:
+    return towards(fuse(store().diagram(target)))
 
 
 @lru_cache(maxsize=8)

@@ -105,16 +105,22 @@ export default class Rewriter {
     const scrolled = this.state.pages > 1 ? this.list.scrollTop : 0;
     this.list.replaceChildren();
     this.board.mark("match", []);
-    for (const one of offers) this.card(one);
+    const counts = new Map(rules);
+    for (const one of offers) {
+      const group = element(this.list, "div", "zhx-kind"), count = counts.get(one.rule);
+      this.card(group, one);
+      if (rule || count < 2) continue;
+      button(group, `All ${count} by ${one.rule}`, "", () => this.tell({ rule: one.rule, pages: 1 }));
+    }
     if (more) {
       const pages = (this.state.key === this.scene.key && this.state.pages) || 1;
-      button(this.list, `Show more of the other ${more}`, "", () => this.tell({ pages: pages + 1 }));
+      button(this.list, rule ? `Show more of the other ${more}` : `Show more rules (${more})`, "", () => this.tell({ pages: pages + 1 }));
     }
     this.list.scrollTop = scrolled;
   }
 
-  card({ token, rule, text, note, reaches, match, preview, scene }) {
-    const card = button(this.list, "", text, () => {
+  card(group, { token, rule, text, note, reaches, match, preview, scene }) {
+    const card = button(group, "", text, () => {
       this.act({ apply: token });
       this.draw(this.run, scene);
       this.offer({ heading: "Looking for rewrites.", rules: [], offers: [] });

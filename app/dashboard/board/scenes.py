@@ -8,7 +8,7 @@ from ....db.store import browse
 from ....drawing.changes import Change, changes, counterparts
 from ....drawing.drafts import draft_of
 from ....drawing.places import Places, carried, fresh
-from ..runtime.shared import store
+from ..runtime.services import store
 from . import MOST_ON_A_BOARD
 
 _KEPT, _MOST_CARRIED = 2000, 12

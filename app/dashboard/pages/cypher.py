@@ -1,64 +1,127 @@
 """The Cypher page: a read-only console, in whose results diagrams, steps and paths are drawn."""
 
 import json
-from functools import partial
 
 import streamlit as st
 
 from ....calculus.canonical import key
 from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.plurals import counted
-from ....db.console import Answer, run_query
+from ....db.console import Answer
 from ....db.queries import saved_queries
 from ....db.store.runs import list_runs
 from ..board.sheets import open_in_editor
-from ..runtime import jobs
-from ..runtime.shared import require_database, run_title, say, sentences, store, switch
-from ..widgets.inputs import prefill
+from ..runtime import services, waiting, workspace
+from ..runtime.services import store
+from ..runtime.shared import run_title, say, sentences, switch
+from ..widgets import fields, queries
 from ..widgets.matrices import show_matrix
 from ..widgets.pictures import download, downloads, picture
 from ..widgets.tables import table
 
-_SECONDS, _ROWS = 120, 500
+_SCHEMA = (
+    "(:Run)-[:REACHED]->(:Diagram)\n(:Diagram)-[:STEP]->(:Diagram)\n"
+    "(:Diagram)-[:HAS]->(:Generator)\n(:Generator)-[:WIRE]-(:Generator)"
+)
 
 
 def page() -> None:
-    require_database()
-    saved, state = saved_queries(), st.session_state
+    state = st.session_state
     with st.sidebar:
         say("Cypher", "title")
-        name = st.selectbox("Saved query", list(saved), list(saved).index("smallest"))
-        say(saved[name].description)
-        runs = {r.id: r for r in sorted(list_runs(store()), key=lambda r: r.kind != "explore")}
-        run = st.selectbox("About the run", list(runs), format_func=lambda r: run_title(runs[r]))
-        say(f"The console only reads. Its limits are {_SECONDS} seconds and {_ROWS} rows.")
-        st.code(
-            "(:Run)-[:REACHED]->(:Diagram)\n(:Diagram)-[:STEP]->(:Diagram)\n"
-            "(:Diagram)-[:HAS]->(:Generator)\n(:Generator)-[:WIRE]-(:Generator)",
-            "cypher",
-        )
-    prefill("query", saved[name].text(run))
-    query = st.text_area("Query", height=170, key="query")
+        saved, is_shipped = _saved_query()
+        _history()
+        say(f"The console only reads, for at most {queries.SECONDS} s and {queries.ROWS} rows.")
+        st.code(_SCHEMA, "cypher")
+    # The box follows the saved query until the person types in it.
+    query = fields.text("Query", queries.KEY, saved, height=170)
     bar = st.container(horizontal=True, vertical_alignment="center")
-    if bar.button("Run", type="primary") or state.get("asked") != query:
-        jobs.cancel(state.get("asking", ""))
-        state.update(asked=query, answer=None, inspected=None)
-        state["asking"] = jobs.start("cypher", "Running the query", partial(_ask, query))
-    if job := jobs.watch("cypher"):
-        state["answer"] = job.result
-    if answer := state.get("answer"):
-        with bar:
-            download("JSON", lambda: json.dumps(answer.rows, indent=1), "rows.json", "json")
-            more = ", which is the cap: the query has more" if answer.truncated else ""
-            say(f"{counted(len(answer.rows), 'row')}{more}. Click a diagram to see its matrix.")
-        _show(answer)
+    pressed = bar.button("Run", type="primary", key="run-query", help="Ctrl-Enter")
+    with bar:
+        _saving(query)
+    waiting.require_database()
+    if pressed or (is_shipped and query == saved and state.get("asked") != query):
+        state.update(asked=query, inspected=None)
+        if query != saved:
+            workspace.record(query)
+        queries.run(query)
+    # While the address has a job, that is running or has failed.
+    if "job" in st.query_params or not (last := waiting.last_value()):
+        return
+    asked, answer = last
+    with bar:
+        download("JSON", lambda: json.dumps(answer.rows, indent=1), "rows.json", "json")
+        more = ", which is the cap: the query has more" if answer.truncated else ""
+        say(f"{counted(len(answer.rows), 'row')}{more}. Click a diagram to see its matrix.")
+    with st.container():
+        if asked != query:
+            say(f"Old result. These rows answer an earlier query: {_line(asked)}", "caveat")
+        if answer.unknown and asked != saved:
+            names = ", ".join(answer.unknown)
+            say(f"Nothing in the database has the label or type {names}. Is it misspelt?", "caveat")
+    _show(answer)
 
 
-def _ask(query: str, job: jobs.Job) -> Answer:
-    job.status = "waiting for Neo4j"
-    return run_query(
-        store().database, query, timeout=_SECONDS, limit=_ROWS, cancelled=job.cancel.is_set
+def _line(query: str, most: int = 120) -> str:
+    line = " ".join(query.split())
+    return line if len(line) <= most else f"{line[:most]}…"
+
+
+def _saved_query() -> tuple[str, bool]:
+    """The text of the chosen query, and whether it is one of those that zhx ships."""
+    shipped, own = saved_queries(), workspace.saved_queries()
+    names = dict.fromkeys([*own, *shipped])
+    name = fields.one_of(
+        "Saved query", "saved-query", names, "smallest", then=lambda _: queries.fill(None)
     )
+    if name in own:
+        st.button("Delete this saved query", on_click=_delete, args=(name,), type="tertiary")
+        return own[name], False
+    say(shipped[name].description)
+    run = None
+    with st.container(), sentences():
+        if services.database().has_succeeded:
+            found = sorted(list_runs(store()), key=lambda run: run.kind != "explore")
+            titles = {run.id: run_title(run) for run in found}
+            run = st.selectbox("About the run", titles, format_func=titles.__getitem__, key="about")
+    return shipped[name].text(run), True
+
+
+def _delete(name: str) -> None:
+    workspace.delete_query(name)
+    fields.put("saved-query", None)
+
+
+def _history() -> None:
+    def chosen() -> None:
+        if query := st.session_state["history"]:
+            queries.fill(query)
+        st.session_state["history"] = None
+
+    earlier = {query: f"{k}. {_line(query)}" for k, query in enumerate(workspace.history(), 1)}
+    st.selectbox(
+        "History",
+        earlier,
+        None,
+        earlier.__getitem__,
+        key="history",
+        on_change=chosen,
+        placeholder="An earlier query",
+    )
+
+
+def _saving(query: str) -> None:
+    if not (box := fields.closable("Save")).open:
+        return
+    with box, st.form("saving", border=False), sentences():
+        name = " ".join(st.text_input("Name of the query").split())
+        if st.form_submit_button("Save the query"):
+            if not name or name in saved_queries():
+                raise InputError("give it a name that no shipped query has")
+            workspace.save_query(name, query)
+            fields.put("saved-query", name)
+            fields.close()
 
 
 def _inspect(diagram: Diagram | None) -> None:

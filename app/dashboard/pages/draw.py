@@ -6,22 +6,28 @@ from typing import Any
 import streamlit as st
 
 from ....calculus.diagram import Diagram
-from ....db.store.runs import Run
+from ....calculus.errors import InputError
 from ....drawing.formula import formula
 from ....examples import examples
+from ....rules.library import named
 from ....search.example import FIRST_DRAWING
 from ....search.explore.exploration import COSTS, DIRECTIONS, resume, start
-from ....search.explore.settings import MOST_FOR_TARGET
+from ....search.explore.settings import MOST_FOR_TARGET, Settings
+from ....search.explore.targets import check_shapes
 from ..board import scenes
 from ..board.scenes import Scene
 from ..board.sheets import Sheet, editor, open_in_editor
-from ..runtime import jobs, tasks
-from ..runtime.shared import say, sentences, starting, store, switch
-from ..widgets.inputs import closable, close, constructed, rules_input, uploaded
+from ..runtime import waiting
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import say, sentence, sentences, switch
+from ..runtime.waiting import Done
+from ..widgets import fields
+from ..widgets.inputs import constructed, hand_over, uploaded
 from ..widgets.matrices import show_matrix
 from ..widgets.pictures import downloads
+from ..widgets.rule_choice import rules_input
 
-_USUAL_MOST = 200
 _LARGEST_FORMULA, _QUICKLY_REDUCED = 400, 120
 
 
@@ -32,10 +38,14 @@ def page() -> None:
     left, right = st.columns([2, 1], gap="medium")
     with left:
         sheets, active = editor(FIRST_DRAWING)
-    with bar:
-        settings = _settings([sheet.diagram for sheet in sheets.values() if sheet.diagram])
+    with bar, st.popover("Rules and limits"), st.container(width=420):
+        settings: dict[str, Any] | InputError
+        try:
+            settings = _settings([sheet.diagram for sheet in sheets.values() if sheet.diagram])
+        except InputError as error:
+            say(sentence(settings := error), "bad")
     with right:
-        starting()
+        waiting.starting()
         with st.container(), sentences():
             _actions(bar, sheets["diagram"], sheets["target"], settings)
         _meaning(sheets[active], active)
@@ -58,28 +68,35 @@ def _opening() -> None:
         width=190,
     )
     for label, source in (("File", uploaded), ("Construction", constructed)):
-        if (box := closable(label)).open:
+        if (box := fields.closable(label)).open:
             with box, st.container(width=380):
                 found = None
                 with st.container(), sentences():
                     found = source("start")
                 if st.button("Open in the editor") and found:
                     open_in_editor(active=str(found[0]))
-                    close()
+                    fields.close()
 
 
 def _settings(diagrams: list[Diagram]) -> dict[str, Any]:
-    with st.popover("Rules and limits"), st.container(width=420):
-        settings: dict[str, Any] = {"rules": rules_input("rules", ["basic", "lemmas"], diagrams)}
-        left, right = st.columns(2)
-        note = f"The default is {_USUAL_MOST}, or {MOST_FOR_TARGET:,} with a target."
+    labels = ["labels"] * (not all(diagram.phase_free for diagram in diagrams))
+    dim = diagrams[0].dim if diagrams else None
+    settings: dict[str, Any] = {"rules": rules_input("rules", ["basic", "lemmas", *labels], dim)}
+    left, right = st.columns(2)
+    with right:
+        settings["order"] = fields.one_of(
+            "Expand first by least", "cost", COSTS, format_func=_cost_name
+        )
+        settings["direction"] = fields.one_of("Direction of the rules", "direction", DIRECTIONS)
+        settings["engine"] = fields.one_of("Engine", "engine", ["cypher", "memory"])
+    with left:
+        usual = f"{Settings.max_diagrams:,}; to a target {MOST_FOR_TARGET:,}"
         return settings | {
-            "max_diagrams": left.number_input("Most diagrams", 1, 10**7, None, 100, help=note),
-            "max_depth": right.number_input("Most steps deep", 0, 10**6, None, placeholder="any"),
-            "max_size": left.number_input("Largest size", 0, 10**6, None, placeholder="any"),
-            "order": right.selectbox("Expand first by least", COSTS, format_func=_cost_name),
-            "direction": left.selectbox("Direction of the rules", DIRECTIONS),
-            "engine": right.selectbox("Engine", ["cypher", "memory"]),
+            "max_diagrams": fields.number(
+                "Most diagrams", "most", 1, 10**7, None, placeholder=usual
+            ),
+            "max_depth": fields.number("Most steps deep", "deepest", 0, 10**6, None),
+            "max_size": fields.number("Largest size", "largest", 0, 10**6, None),
         }
 
 
@@ -87,7 +104,7 @@ def _cost_name(cost: str) -> str:
     return {"breadth": "depth (breadth first)", "boxes": "H-boxes"}.get(cost, cost)
 
 
-def _actions(bar: Any, sheet: Sheet, target: Sheet, settings: dict[str, Any]) -> None:
+def _actions(bar: Any, sheet: Sheet, target: Sheet, settings: dict[str, Any] | InputError) -> None:
     bar.space("stretch")
     # Never disabled: a click may arrive together with the change that finishes the diagram.
     notes = {
@@ -113,16 +130,23 @@ def _actions(bar: Any, sheet: Sheet, target: Sheet, settings: dict[str, Any]) ->
             f"The diagram is not finished. {sheet.hint}" if sheet.text else "Draw a diagram.", "bad"
         )
     elif pressed[0] == "Normalise":
-        st.session_state["handed origin"] = sheet.text
+        hand_over("origin", sheet.text)
         switch("Normal forms")
     elif target.diagram is None and (target.text.strip() or pressed[0] == "Prove"):
         say(f"Finish the target first, on the tab Target. {target.hint}", "bad")
     elif pressed[0] == "Prove":
-        st.session_state.update({"handed left": sheet.text, "handed right": target.text})
+        hand_over("left", sheet.text)
+        hand_over("right", target.text)
         switch("Prove")
+    elif isinstance(settings, InputError):
+        raise settings
     else:
+        if target.diagram:
+            check_shapes(sheet.diagram, target.diagram)
+        settings = settings | {"rules": tuple(named(settings["rules"]))}
         work = _run(sheet, target.diagram, settings, searching=pressed[0] == "Explore")
-        switch("Explore", job=jobs.start("explore", f"Exploring {_name(sheet)}", work))
+        question = pressed[0], sheet.diagram, target.diagram, *settings.items()
+        waiting.launch("Explore", f"Exploring {_name(sheet)}", question, work)
 
 
 def _name(sheet: Sheet) -> str:
@@ -131,21 +155,24 @@ def _name(sheet: Sheet) -> str:
 
 def _run(
     sheet: Sheet, target: Diagram | None, settings: dict[str, Any], searching: bool
-) -> Callable[[jobs.Job], Run]:
+) -> Callable[[Job[Done]], Done]:
     diagram, settings = sheet.diagram, dict(settings)
     assert diagram
     settings |= {"name": _name(sheet), "modulo": "fusion", "target": target}
     settings["max_diagrams"] = settings["max_diagrams"] or (
-        MOST_FOR_TARGET if target else _USUAL_MOST
+        MOST_FOR_TARGET if target else Settings.max_diagrams
     )
 
-    def work(job: jobs.Job) -> Run:
+    def work(job: Job[Done]) -> Done:
         run = start(store(), diagram, **settings)
+        job.subject = run.id
         # The run starts at the diagram with its spiders fused, which keeps the drawing's places.
         drawn = Scene("", diagram, sheet.places)
         root = scenes.following(drawn, run.root, store().diagram(run.root))
         scenes.remember(run.id, Scene(root.key, root.diagram, root.places))
-        return resume(store(), run.id, **job.exploring) if searching else run
+        if searching:
+            resume(store(), run.id, **job.exploring)
+        return Done({"run": run.id})
 
     return work
 
@@ -160,7 +187,7 @@ def _formula(diagram: Diagram) -> None:
     if diagram.phase_free and diagram.size * diagram.dim <= _QUICKLY_REDUCED:
         reduced = formula(diagram, True)
     else:
-        reduced = tasks.result("Reducing the formula", "formula", formula, diagram, True)
+        reduced = waiting.result("Reducing the formula", "formula", formula, diagram, True)
     if reduced != whole:
         say("With the variables summed out that can be:")
         with st.container(key="reduced"):

@@ -3,6 +3,7 @@
 import heapq
 from dataclasses import replace
 from html import escape
+from typing import NoReturn
 
 import streamlit as st
 
@@ -10,55 +11,66 @@ from ....calculus.limits import MAX_DIM
 from ....calculus.models.rings import MAX_ELEMENTS
 from ....calculus.plurals import counted
 from ....calculus.text import parse
+from ....db.store.browse import with_zero_equations
 from ....db.store.hunts import Equation, Hunt, delete_hunt, get_equation, list_hunts, stored_classes
+from ....prover.refutation.catalogue import default_elements
+from ....rules.language.elaboration import elaborate
 from ....rules.language.shipped import is_shipped
 from ....rules.language.syntax import Rule, parse_rules
+from ....rules.library import named, provenance
 from ....search.example import example_hunt, finding
 from ....search.hunt.adoption import rule_name, rule_text
 from ....search.hunt.census import MAX_WIRES
-from ....search.hunt.findings import Counts, Findings, stored_findings
+from ....search.hunt.findings import ZERO_ROW, Counts, Findings, stored_findings
 from ....search.hunt.hunting import hunt
 from ....search.hunt.quest import BUDGET, Quest, Theory
 from ...proof_options import on_one_line
-from ..runtime import evidence, jobs, tasks
+from ..runtime import evidence, jobs, waiting
 from ..runtime.evidence import Evidence
-from ..runtime.shared import prepare, rule_sets, say, sentences, store
-from ..widgets import address, canvas
-from ..widgets.inputs import RECONSTRUCTED, rules_input
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import go, in_sets, rule_sets, say, sentences
+from ..runtime.waiting import Done
+from ..widgets import address, canvas, fields, own_rules
+from ..widgets.models import show_model
 from ..widgets.pictures import download, sketch
 from ..widgets.pictures import equation as show_equation
-from ..widgets.verdicts import banner, proof_downloads, show_claim, show_model, show_verdict
+from ..widgets.rule_choice import rules_input
+from ..widgets.verdicts import banner, proof_downloads, show_claim, show_verdict
 
 _VERDICTS = ("underivable", "open", "proved")
 _MOST_LEADING, _PER_PAGE, _MOST_PROVED = 3, 12, 600
 
+Form = tuple[int, int, int, int, int, set[Rule]]
+"""What the form asks for: wires, size, d, the largest ring, the budget and the rules."""
+
 
 def page() -> None:
+    asked = None
     with st.sidebar, sentences():
-        _new_hunt()
-    prepare(example_hunt)
-    job = jobs.watch("hunt")
+        asked = _new_hunt()
+    waiting.prepare(example_hunt)
     # The page opens on the first of these, which is the finding about the paper's rules.
     first = finding().id
     hunts = {one.id: one for one in sorted(list_hunts(store()), key=lambda one: one.id != first)}
-    with st.container():
-        if job and job.result in hunts:
-            address.go(hunt=job.result)
-        elif job and job.result:
-            say("The hunt was cancelled before it had anything to store.", "plain")
     if (name := address.named("hunt", hunts)) is None:
         say("There is no hunt yet. Choose its bounds on the left, and press Hunt.", "plain")
         return
     chosen = hunts[name]
+    titles = {one.id: _title(one) for one in with_zero_equations(store(), [*hunts.values()])}
     findings = _findings(name, (chosen.created, chosen.settled, chosen.follows is None))
     own = [rule for rule in findings.quest.theory.parsed if not is_shipped(rule)]
     with st.container(horizontal=True, vertical_alignment="center"):
-        address.chooser("Hunt", "hunt", {one.id: _title(one) for one in hunts.values()})
-        if not findings.finished:
-            st.button("Resume", on_click=_start, args=(findings.quest,))
+        address.chooser("Hunt", "hunt", titles)
+        busy = bool(jobs.at_work_on(name))
+        if not findings.finished and st.button("Resume", disabled=busy):
+            _start(findings.quest)
         if own:
             download("Adopted rules (.zhr)", lambda: _zhr(own), f"{name}.zhr", "adopted")
-        address.delete_button("hunt", "hunt", name, delete_hunt)
+        address.delete_button("hunt", name, f"the hunt {titles[name]}", delete_hunt)
+    with st.container():
+        if asked != _form_of(findings.quest):
+            fields.earlier_result("Hunt", "theory")
     with st.container():
         if not findings.finished:
             settled = f"{chosen.settled:,} of its {chosen.classes:,} classes are settled"
@@ -89,7 +101,7 @@ def _counterexamples(chosen: Hunt, findings: Findings) -> None:
     text = (
         f"At d = {chosen.dim} each equation below is true, yet cannot be derived from {rules}: "
         "it fails in a model in which every one of those rules holds. "
-        f"{RECONSTRUCTED}"
+        f"{_provenance(findings)}"
     )
     banner("underivable", "These rules are not complete", text, "finding")
     for column, one in zip(st.columns(len(leading), border=True), leading, strict=True):
@@ -101,13 +113,13 @@ def _counterexamples(chosen: Hunt, findings: Findings) -> None:
             show_equation(sketch(verdict.lhs), sketch(verdict.rhs), f"{key}-sides")
             st.code(" = ".join(map(on_one_line, (verdict.lhs, verdict.rhs))), None, wrap_lines=True)
             if refuted:
-                show_model(refuted, key)
+                show_model(refuted, chosen.dim, key)
             else:
                 show_claim(verdict, key)
             with st.container(horizontal=True, vertical_alignment="center"):
                 proof_downloads(verdict, f"{chosen.id}-{one.name}", key, list)
                 address_of = {"hunt": chosen.id, "equation": one.name}
-                st.button("Open", key=f"{key}-open", on_click=address.go, kwargs=address_of)
+                st.button("Open", key=f"{key}-open", on_click=go, kwargs=address_of)
 
 
 def _title(one: Hunt) -> str:
@@ -138,37 +150,53 @@ def _proved(hunt_id: str, progress: object) -> list[Equation]:
 
 
 def _checked(equation: Equation, key: str) -> Evidence:
-    return tasks.result("Checking the certificate", key, evidence.of_equation, equation)
+    return waiting.result("Checking the certificate", key, evidence.of_equation, equation)
 
 
-def _new_hunt() -> None:
-    say("New hunt", "title")
+def _new_hunt() -> Form | None:
+    pressed, refusal = fields.ask_button("New hunt", "Hunt", "hunt")
     say(
         "A hunt lists every small phase-free diagram, and asks of those with one matrix whether "
         "the rules prove them equal. A counterexample is a true equation with a model of the rules "
         "in which it fails."
     )
-    dim = st.number_input("Dimension d", 2, MAX_DIM, 3)
-    wires = st.number_input("Wires", 0, MAX_WIRES, 1, help="All of them are outputs.")
-    size = st.number_input("Size up to", 0, 100, 6, help="The number of H-boxes plus their legs.")
-    rules = rules_input("theory", ["paper"])
+    dim = fields.number("Dimension d", "theory-dim", 2, MAX_DIM, 3)
+    wires = fields.number("Wires", "theory-wires", 0, MAX_WIRES, 1, help="All of them are outputs.")
+    note = "The number of H-boxes plus their legs."
+    size = fields.number("Size up to", "theory-size", 0, 100, 6, help=note)
+    names = rules_input("theory", ["paper"], dim)
     with st.expander("Limits"):
-        budget = st.number_input("Budget of work for each diagram", 0, 10**12, BUDGET, BUDGET)
-        elements = st.number_input("Largest ring", 1, MAX_ELEMENTS, None, placeholder="by d")
-    if st.button("Hunt", type="primary", width="stretch", key="hunt"):
-        _start(Quest(Theory.of(dim, rules, elements, budget=budget), wires, size))
+        label = "Budget of work for each diagram"
+        budget = fields.number(label, "theory-work", 0, 10**12, BUDGET, step=BUDGET)
+        ring = fields.number(
+            "Largest ring", "theory-ring", 1, MAX_ELEMENTS, None, placeholder="by d"
+        )
+    with refusal, sentences():
+        rules = [rule for rule in named(names) if elaborate(rule, dim)]
+        if pressed:
+            _start(Quest(Theory.of(dim, names, ring, budget=budget), wires, size))
+        return wires, size, dim, ring or default_elements(dim), budget, set(rules)
+    return None
 
 
-def _start(quest: Quest) -> None:
-    def work(job: jobs.Job) -> str:
+def _form_of(quest: Quest) -> Form:
+    theory = quest.theory
+    return quest.wires, quest.size, theory.dim, theory.elements, theory.budget, set(theory.parsed)
+
+
+def _start(quest: Quest) -> NoReturn:
+    def work(job: Job[Done]) -> Done:
         def progress(stage: str, done: int, total: int) -> None:
             job.fraction = done / max(total, 1)
             job.status = f"{stage.lower()}, {done:,} of {total:,}"
 
         hunt(quest, store(), progress=progress, cancelled=job.cancel.is_set)
-        return quest.id
+        if quest.id in (one.id for one in list_hunts(store())):
+            return Done({"hunt": quest.id})
+        return Done(remark="It had nothing to store yet.")
 
-    jobs.start("hunt", f"Hunting at d = {quest.theory.dim}", work)
+    title = f"Hunting at d = {quest.theory.dim} up to size {quest.size}"
+    waiting.launch("Counterexamples", title, quest.id, work, subject=quest.id)
 
 
 def _table(findings: Findings) -> None:
@@ -180,12 +208,17 @@ def _table(findings: Findings) -> None:
         return f"<tr><td>{size}</td>{''.join(cells)}</tr>"
 
     head = "".join(f"<th>{column}</th>" for column in ("size", *Counts._fields))
-    rows = [*(row(*pair) for pair in findings.by_size.items()), row("all", findings.totals)]
+    rows = [row(*pair) for pair in findings.table.items()]
     canvas.show(f'<table class="counts"><tr>{head}</tr>{"".join(rows)}</table>', "counts")
+    zero = f"{ZERO_ROW} " * ("zero" in findings.table)
     say(
         "A class is one matrix, up to a power of √d. Each diagram but the first of its class poses "
-        f"one equation. {RECONSTRUCTED}"
+        f"one equation. {zero}{_provenance(findings)}"
     )
+
+
+def _provenance(findings: Findings) -> str:
+    return provenance(name for name, own in findings.quest.theory.rules if not own)
 
 
 def _listed(chosen: Hunt, findings: Findings, verdict: str) -> list[Equation]:
@@ -225,14 +258,14 @@ def _equations(chosen: Hunt, findings: Findings, selected: Equation | None) -> N
     shown = listed[start * _PER_PAGE :][:_PER_PAGE]
     cards = "".join(_card(one, findings, one.name == (selected and selected.name)) for one in shown)
     markup = f'<div class="posed">{cards}</div>' if cards else f"No equation is {verdict}."
-    canvas.show(markup, "equations", on_pick=lambda name: address.go(hunt=chosen.id, equation=name))
+    canvas.show(markup, "equations", on_pick=lambda name: go(hunt=chosen.id, equation=name))
     if verdict == "proved" and len(listed) == _MOST_PROVED:
         say(f"Only the {_MOST_PROVED} smallest proved equations are listed.")
 
 
 def _card(equation: Equation, findings: Findings, selected: bool) -> str:
     note = " · follows from smaller ones" * bool(findings.follows.get(equation.name))
-    note += " · posed besides those counted" * equation.besides
+    note += " · both sides are zero" * equation.besides
     sides = "<span>=</span>".join(sketch(parse(side)) for side in (equation.lhs, equation.rhs))
     return (
         f'<div class="rule-card {"chosen" * selected}" data-pick="{escape(equation.name)}" '
@@ -243,21 +276,33 @@ def _card(equation: Equation, findings: Findings, selected: bool) -> str:
 
 def _equation(chosen: Hunt, findings: Findings, equation: Equation) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        say(f"Equation {equation.name}", "title")
-        st.button("Close", on_click=address.go, kwargs={"hunt": chosen.id})
+        canvas.revealed(f"Equation {equation.name}", "posed")
+        st.button("Close", on_click=go, kwargs={"hunt": chosen.id})
         if equation.verdict != "proved":
             text = f"{rule_text(equation, name := rule_name(equation))}\n"
             download("As a rule (.zhr)", lambda: text, f"{name}.zhr", "as-rule")
-            arguments = findings.quest, text
-            st.button("Adopt and hunt again", type="primary", on_click=_adopt, args=arguments)
+            if st.button("Adopt and hunt again", type="primary"):
+                _adopt(findings.quest, text)
     show_verdict(_checked(equation, "check"), f"{chosen.id}-{equation.name}", "verdict")
     if equation.besides:
-        say("Both sides are zero. This equation is posed besides those that the table counts.")
+        say("Both sides are zero. The table counts this equation in its row 'zero'.")
 
 
-def _adopt(quest: Quest, text: str) -> None:
-    with sentences():
-        old, rules = quest.theory, parse_rules(text)
-        wider = Theory.of(old.dim, [*old.parsed, *rules])
-        st.session_state.setdefault("adopted rules", []).extend(rules)
-        _start(replace(quest, theory=replace(old, rules=wider.rules, release=wider.release)))
+def _adopt(quest: Quest, text: str) -> NoReturn:
+    """Put a rule in the workspace, and set the form to this hunt with that rule, and start it."""
+    old = quest.theory
+    wider = Theory.of(old.dim, [*old.parsed, *parse_rules(text)])
+    for rule in wider.parsed:
+        if not is_shipped(rule):
+            own_rules.add(rule.standalone)
+    form: dict[str, object] = {
+        "dim": old.dim,
+        "wires": quest.wires,
+        "size": quest.size,
+        "work": old.budget,
+    }
+    form["ring"] = "" if old.elements == default_elements(old.dim) else str(old.elements)
+    for name, value in form.items():
+        fields.put(f"theory-{name}", value)
+    fields.put("theory", in_sets((name for name, _ in wider.rules), old.dim))
+    _start(replace(quest, theory=replace(old, rules=wider.rules, release=wider.release)))

@@ -1,55 +1,71 @@
 """The Normal forms page: attempts, the strategies side by side, and one attempt step by step."""
 
+from collections.abc import Callable
+from functools import partial
 from html import escape
 from itertools import cycle
 from typing import Any
 
 import streamlit as st
 
+from ....calculus.canonical import key
+from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.plurals import counted
 from ....db.store import browse
-from ....db.store.deletion import delete_run
 from ....db.store.runs import Member, Run, list_runs
 from ....prover.forms.attempt import STAGES
 from ....prover.record.outline import Stage
+from ....rules.language.elaboration import elaborate
+from ....rules.language.shipped import is_shipped
+from ....rules.language.syntax import Rule
+from ....rules.library import named
 from ....search.example import example_attempts
 from ....search.normalize import STRATEGIES
 from ....search.stored.attempts import by_moves, normalize_into, stored_stages
-from ..runtime import jobs
+from ...proof_options import default_rules, strategy_advice, true_obstacles
+from ..runtime import waiting, workspace
 from ..runtime.evidence import Evidence
-from ..runtime.shared import link, prepare, rule_sets, say, sentences, store
-from ..widgets import address, canvas, steps
-from ..widgets.inputs import budget_input, diagram_input, rules_input
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import go, link, rule_sets, say, sentences
+from ..runtime.waiting import Done
+from ..widgets import address, canvas, fields, steps
+from ..widgets.inputs import budget_input, diagram_input
 from ..widgets.matrices import show_matrix
 from ..widgets.pictures import sketch
 from ..widgets.plot import size_plot
+from ..widgets.rule_choice import rules_input
 from ..widgets.verdicts import banner, checked_run, proof_downloads, show_basis
 
 _OUTCOMES = ("normal", "stuck", "budget")
 _COLOURS = dict(zip(STRATEGIES, cycle(("#8b8d98", "#2f86e6", "#12a594", "#d6409f"))))
 _MOST_LISTED, _LARGEST_ON_A_CARD = 200, 300
 
+Rules = dict[str, tuple[Rule, ...]]  # for each strategy
 Chain = list[tuple[Member, str, str]]
 
 
 def page() -> None:
+    answers = None
     with st.sidebar, sentences():
-        _new_attempt()
-    prepare(example_attempts)
-    if (job := jobs.watch("normal")) and job.result:
-        address.go(run=job.result.id)
+        answers = _new_attempt()
+    waiting.prepare(example_attempts)
     runs = {run.id: run for run in list_runs(store(), "normalize")}
     if (name := address.named("run", runs)) is None:
         say("There is no attempt yet. Choose a diagram on the left, and press Normalise.", "plain")
         return
     run = runs[name]
     _attempts(list(runs.values()), run)
+    with st.container():
+        if not (answers and answers(run)):
+            fields.earlier_result("Normalise", "origin", "strategies", "moves")
     rivals = _rivals(list(runs.values()), run)
     chains = {one.id: _chain(one.id, one.revision) for one in rivals}
     step = address.number("step", len(chains[run.id]) - 1, 1)
     cards, plot = st.columns([5, 3], gap="medium")
     with cards, sentences():
-        say("Strategies on this diagram", "title")
+        say(f"Strategies on {run.name or run.id}", "title")
         _cards(rivals, chains, run)
     with plot:
         say("Size against step", "title")
@@ -65,35 +81,56 @@ def page() -> None:
 
 def _open(picked: str) -> None:
     run, _, step = picked.partition(" ")
-    address.go(run=run, step=step or None)
+    go(run=run, step=step or None)
 
 
-def _new_attempt() -> None:
-    say("New attempt", "title")
+def _new_attempt() -> Callable[[Run], bool] | None:
+    """The form. Returns a test of whether an attempt answers it, if it is complete."""
+    pressed, refusal = fields.ask_button("New attempt", "Normalise", "normalise")
     with st.container():
         found = diagram_input("origin", "toffoli")
     note = "\n".join(f"- **{name}**: {what}." for name, what in STRATEGIES.items())
     usual = ["path-sum", "fuse"]
-    strategies = st.multiselect("Strategies", list(STRATEGIES), usual, key="strategies", help=note)
-    rules, limits = rules_input("moves", ["paper"], found[:1] if found else ()), budget_input()
-    if not (st.button("Normalise", type="primary", width="stretch", key="normalise") and found):
-        return
-    if not strategies:
-        say("Choose at least one strategy.", "bad")
-        return
-    diagram, name = found
+    strategies = fields.some_of("Strategies", "strategies", list(STRATEGIES), usual, help=note)
+    diagrams = [found[0]] if found else []
+    usual = default_rules(diagrams, "rules" if strategies == ["rules"] else "")
+    names = rules_input("moves", usual, found[0].dim if found else None)
+    limits = budget_input("moves")
+    with refusal, sentences():
+        if not (found and strategies):
+            if pressed:
+                raise InputError("give a diagram and at least one strategy first")
+            return None
+        (diagram, name), by_hand = found, workspace.choice("moves") is not None
+        rules = {s: (*named(names if by_hand else default_rules(diagrams, s)),) for s in strategies}
+        if pressed:
+            question = diagram, *rules.items(), *limits.items()
+            work = partial(_normalise, diagram, name, rules, limits)
+            waiting.launch("Normal forms", f"Normalising {name}", question, work)
+        return partial(_answers, diagram, rules, limits)
+    return None
 
-    def work(job: jobs.Job) -> Run:
-        made = []
-        for strategy in strategies:
-            job.title = f"Normalising {name} by {strategy}"
-            options = {"name": name, **limits, **job.hooks}
-            made.append(normalize_into(store(), diagram, strategy, rules, **options)[1])
-            if job.cancel.is_set():
-                break
-        return made[0]
 
-    jobs.start("normal", f"Normalising {name}", work)
+def _normalise(
+    diagram: Diagram, name: str, rules: Rules, limits: dict[str, Any], job: Job[Done]
+) -> Done:
+    made, options = [], {"name": name, **limits, **job.hooks}
+    for strategy, own in rules.items():
+        job.title = f"Normalising {name} by {strategy}"
+        made.append(normalize_into(store(), diagram, strategy, own, **options)[1])
+        if job.cancel.is_set():
+            left = ", ".join(list(rules)[len(made) :])
+            return Done({"run": made[-1].id}, f"It did not try {left}." * bool(left))
+    job.title = f"Normalising {name}"
+    return Done({"run": made[0].id})
+
+
+def _answers(diagram: Diagram, rules: Rules, limits: dict[str, Any], run: Run) -> bool:
+    settings = run.settings
+    chosen = [r for r in rules.get(settings["strategy"], ()) if elaborate(r, diagram.dim)]
+    own = {rule.name: rule.standalone for rule in chosen if not is_shipped(rule)}
+    asked = limits | {"rules": [rule.name for rule in chosen], "own_rules": own}
+    return run.root == key(diagram) and all(settings.get(k) == v for k, v in asked.items())
 
 
 def _attempts(runs: list[Run], chosen: Run) -> None:
@@ -112,7 +149,10 @@ def _attempts(runs: list[Run], chosen: Run) -> None:
     ]
     rows = []
     for run in runs[:_MOST_LISTED]:
-        rules, remark = rule_sets(run.settings["rules"], run.dim), run.state.get("remark", "")
+        rules, remark = (
+            rule_sets(run.settings["rules"], run.dim),
+            _true(run, run.state.get("remark", "")),
+        )
         cells = (run.name or run.id, run.dim, run.settings["strategy"], rules, run.steps)
         rows.append(
             f'<tr data-pick="{escape(run.id)}" tabindex="0" class="{"chosen" * (run is chosen)}">'
@@ -129,7 +169,15 @@ def _attempts(runs: list[Run], chosen: Run) -> None:
 
 
 def _badge(run: Run) -> str:
-    return f'<b class="tag {escape(run.stop)}">{escape(run.stop)}</b>'
+    return f'<b class="tag {escape(run.stop)}">{escape(_end(run))}</b>'
+
+
+def _end(run: Run) -> str:
+    return "cancelled" if run.state.get("limit") == "cancelled" else run.stop
+
+
+def _true(run: Run, obstacles: str) -> str:
+    return true_obstacles(obstacles, run.dim, run.settings["rules"])
 
 
 def _rivals(runs: list[Run], chosen: Run) -> list[Run]:
@@ -163,7 +211,7 @@ def _cards(rivals: list[Run], chains: dict[str, Chain], chosen: Run) -> None:
 
 def _outcome(run: Run) -> Evidence | None:
     state, strategy = run.state, run.settings["strategy"]
-    blocks = "; ".join(state.get("obstacles", ()))
+    blocks = _true(run, "; ".join(state.get("obstacles", ())))
     stage = state.get("stage")  # the first release did not store it
     where = f" at the stage '{stage}'" if stage else ""
     why = state.get("remark", "").removesuffix(f" ({where.strip()})")
@@ -172,7 +220,7 @@ def _outcome(run: Run) -> Evidence | None:
         "stuck": f"{strategy} has no move left{where}. In the way of a normal form: {blocks}.",
         "budget": f"{strategy} stopped{where}, since {why}. Still in the way: {blocks}.",
     }.get(run.stop, "This attempt is still running, or was cut off. It has no certificate.")
-    banner(run.stop, run.stop.capitalize(), text, "attempt")
+    banner(run.stop, _end(run).capitalize(), text + strategy_advice(strategy, run.stop), "attempt")
     found = None
     with st.container(), sentences():
         if run.stop in _OUTCOMES and (found := checked_run(run)):
@@ -182,7 +230,7 @@ def _outcome(run: Run) -> Evidence | None:
             proof_downloads(
                 found.verdict, run.id, "attempt", lambda: stored_stages(store(), run.id)
             )
-        address.delete_button("normal", "run", run.id, delete_run)
+        address.run_buttons(run)
     return found
 
 

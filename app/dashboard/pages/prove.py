@@ -3,28 +3,34 @@
 import streamlit as st
 
 from ....calculus.canonical import key
+from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.text import parse
-from ....db.store.deletion import delete_run
-from ....db.store.runs import Run, list_runs
+from ....db.store.runs import list_runs
+from ....rules.library import named
 from ....search.example import QUESTIONS, example_verdicts
-from ....search.stored.verdicts import prove_into
+from ....search.stored.verdicts import prove_into, question_digest
+from ...proof_options import default_rules, factor_of
 from ..board.sheets import open_in_editor
-from ..runtime import jobs
-from ..runtime.shared import prepare, rule_sets, run_title, say, sentences, store, switch
-from ..widgets import address
-from ..widgets.inputs import budget_input, diagram_input, rules_input
+from ..runtime import waiting, workspace
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import in_page_words, rule_sets, run_title, say, sentences, switch
+from ..runtime.waiting import Done
+from ..widgets import address, fields
+from ..widgets.inputs import budget_input, diagram_input, hand_over
+from ..widgets.rule_choice import rules_input
 from ..widgets.verdicts import banner, checked_run, show_verdict
 
 _SIDES = {"left": "Left side", "right": "Right side"}
-_UP_TO = {"": "exactly", "phase": "up to a phase", "scalar": "up to a scalar"}
+_UP_TO = {"exactly": None, "up to a phase": "phase", "up to a scalar": "scalar"}
 
 
 def page() -> None:
+    asked = None
     with st.sidebar, sentences():
-        _new_question()
-    prepare(example_verdicts)
-    if (job := jobs.watch("prove")) and job.result:
-        address.go(run=job.result.id)
+        asked = _new_question()
+    waiting.prepare(example_verdicts)
     runs = {run.id: run for run in list_runs(store(), "prove")}
     if (name := address.named("run", runs)) is None:
         say("There is no question yet. Give two diagrams on the left, and press Prove.", "plain")
@@ -33,39 +39,73 @@ def page() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         address.chooser("Question", "run", {one.id: run_title(one) for one in runs.values()})
         edit = st.container(width="content")
-        address.delete_button("prove", "run", run.id, delete_run)
+        address.run_buttons(run)
+    with st.container():
+        if asked is None or asked != run.settings.get("question"):
+            fields.earlier_result("Prove", "question", "given", *_SIDES)
     if found := checked_run(run):
         if edit.button("Edit these sides"):
             open_in_editor(diagram=str(found.verdict.lhs), target=str(found.verdict.rhs))
             switch("Draw")
-        if factor := run.state["remark"].partition("with the right side times ")[2]:
-            say(f"The right side below is the one that was given, times {factor}.", "caveat")
-        show_verdict(found, run.id, "verdict")
+        show_verdict(found, run.id, "verdict", factor=factor_of(run))
     else:
-        banner("open", "Open", f"Its right side was too long to keep; {run.state['remark']}.", "v")
+        remark = in_page_words(run.state["remark"])
+        banner("open", "Open", f"Its right side was too long to keep; {remark}.", "v")
     say(f"The rules that the prover was given: {rule_sets(run.settings['rules'], run.dim)}.")
 
 
-def _new_question() -> None:
-    say("New question", "title")
-    example = st.selectbox("Example", list(QUESTIONS), key="question", persist_state="session")
-    texts, usual = QUESTIONS[example][:2], QUESTIONS[example].rules
-    found = []
-    for (side, label), text in zip(_SIDES.items(), texts, strict=True):
+def _chosen_example() -> None:
+    if name := st.session_state["question"]:
+        for side, text in zip(_SIDES, QUESTIONS[name][:2], strict=True):
+            hand_over(side, text)
+    st.session_state["question"] = None
+
+
+def _new_question() -> str | None:
+    """The form. Returns the digest of its question, if that is complete."""
+    pressed, refusal = fields.ask_button("New question", "Prove", "prove")
+    st.selectbox(
+        "Example",
+        list(QUESTIONS),
+        None,
+        key="question",
+        on_change=_chosen_example,
+        placeholder="Open an example",
+        label_visibility="collapsed",
+    )
+    found, first = [], next(iter(QUESTIONS.values()))
+    for (side, label), text in zip(_SIDES.items(), first[:2], strict=True):
         with st.container():
             say(label, "plain")
             found.append(diagram_input(side, text, label))
-    rules = rules_input("given", usual, [one[0] for one in found if one])
-    up_to = st.selectbox("Equal", _UP_TO, format_func=_UP_TO.__getitem__)
-    limits = budget_input() | {"up_to": up_to or None}
-    left, right = found
-    if st.button("Prove", type="primary", width="stretch", key="prove") and left and right:
-        name = "typed equation" if left[1] == right[1] == "typed diagram" else ""
-        if [key(parse(text)) for text in texts] == [key(left[0]), key(right[0])]:
-            name = example
-        name = name or f"{left[1]} = {right[1]}"
+    sides = [one[0] for one in found if one]
+    example = _example_of(sides)
+    usual = example and QUESTIONS[example].rules
+    names = rules_input("given", usual or default_rules(sides), sides[0].dim if sides else None)
+    up_to = _UP_TO[fields.one_of("Equal", "question-equal", _UP_TO)]
+    limits = budget_input("question") | {"up_to": up_to}
+    with refusal, sentences():
+        left, right = found
+        if not (left and right):
+            if pressed:
+                raise InputError("give both sides first")
+            return None
+        # Where nobody has chosen, the prover chooses, as it does for the command line.
+        rules = named(names) if usual or workspace.choice("given") is not None else None
+        asked = question_digest(left[0], right[0], rules, **limits)
+        if pressed:
+            name = "typed equation" if left[1] == right[1] == "typed diagram" else ""
+            name = example or name or f"{left[1]} = {right[1]}"
 
-        def work(job: jobs.Job) -> Run:
-            return prove_into(store(), left[0], right[0], rules, name, **limits, **job.hooks)
+            def work(job: Job[Done]) -> Done:
+                run = prove_into(store(), left[0], right[0], rules, name, **limits, **job.hooks)
+                return Done({"run": run.id})
 
-        jobs.start("prove", f"Proving {name}", work)
+            waiting.launch("Prove", f"Proving {name}", asked, work)
+        return asked
+    return None
+
+
+def _example_of(sides: list[Diagram]) -> str | None:
+    keys = list(map(key, sides))
+    return next((n for n, q in QUESTIONS.items() if [key(parse(t)) for t in q[:2]] == keys), None)

@@ -8,6 +8,7 @@ from itertools import islice
 import streamlit as st
 
 from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.limits import MAX_DIM
 from ....calculus.plurals import counted
 from ....calculus.text import parse
@@ -19,36 +20,36 @@ from ....prover.proving import prove
 from ....rules.language.arithmetic import value
 from ....rules.language.elaboration import elaborate
 from ....rules.language.schema import Schema, describe, strands
-from ....rules.language.shipped import SETS, shipped, shipped_set
+from ....rules.language.shipped import SETS, is_shipped, shipped, shipped_set
 from ....rules.language.syntax import Rule
+from ....rules.library import is_proposed, named, provenance
 from ....rules.matching.plan import Plan, plan
+from ....rules.workspace import rules_file, workspace
 from ....search.explore import matches as by_hand
-from ..runtime import evidence, jobs, tasks
-from ..runtime.shared import require_database, say, sentences, store
-from ..widgets import address, canvas
-from ..widgets.inputs import RECONSTRUCTED, own_rules_input, rules_input
+from ..runtime import evidence, waiting
+from ..runtime.evidence import Judgement
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import say, sentence, sentences
+from ..runtime.waiting import Done
+from ..widgets import address, canvas, fields, own_rules, queries
 from ..widgets.pictures import download, downloads, equation
+from ..widgets.rule_choice import LARGEST_CHECKED_UNASKED, rules_input
 from ..widgets.verdicts import show_verdict
 
-_OWN = """# The boundary is the wires that occur once on each side.
-# a* is any number of wires, and d is the dimension.
-rule twice: X(a s) X(s b) = Z(a b)
-"""
+_VIEWS = ("One rule", "All rules", "Write your own")
 _LARGEST_DRAWN = 3000
-_LARGEST_CHECKED_UNASKED = 7
 _SAMPLE, _LARGEST_SAMPLED, _MOST_SHOWN = 300, 100, 5
 
 
 def page() -> None:
     with st.sidebar:
         say("Rules", "title")
-        view = st.radio("Show", ["One rule", "All rules", "Write your own"], key="view")
-        dim = st.number_input("Dimension d", 2, MAX_DIM, 3)
-    if job := jobs.watch("rules"):
-        st.session_state["derivation"] = job.result
+        view = fields.one_of("Show", "view", _VIEWS, widget=st.radio)
+        dim = fields.number("Dimension d", "dim", 2, MAX_DIM, 3)
     if view == "All rules":
         _gallery(dim)
-    elif rule := (_shipped_rule() if view == "One rule" else _own_rule()):
+    elif rule := (_shipped_rule() if view == "One rule" else _own_rule(dim)):
         _rule(rule, dim)
 
 
@@ -68,22 +69,39 @@ def _shipped_rule() -> Rule:
         on_change=address.when_chosen("rule", "rule", _open),
     )
     st.code(rules[name].text, None, wrap_lines=True)
-    say(RECONSTRUCTED)
+    say(provenance([name]))
     return rules[name]
 
 
 def _open(name: str) -> None:
     st.query_params["rule"] = name
-    st.session_state["view"] = "One rule"
+    fields.put("view", "One rule")
 
 
-def _own_rule() -> Rule | None:
-    written = own_rules_input(_OWN)
-    say("The other pages offer these rules beside the shipped ones.")
-    if not written:
+def _own_rule(dim: int) -> Rule | None:
+    """The editor, with all that is wrong in it. Returns the rule that is chosen to be drawn."""
+    with st.sidebar:
+        own_rules.upload()
+    example = own_rules.editor()
+    rules, faults = workspace()
+    rules = rules | {rule.name: rule for rule in example}
+    say(f"What you type is saved in {rules_file()}. Every page and command knows these rules.")
+    with st.container():
+        for fault in faults:
+            own = fault.error.source == str(rules_file())
+            error = InputError(fault.error.cause, None, fault.error.line) if own else fault.error
+            say(sentence(error), "bad")
+    if not rules:
         return None
-    rules = {rule.name: rule for rule in written}
-    return rules[st.sidebar.selectbox("Your rule", list(rules), len(rules) - 1)]
+    name = st.sidebar.selectbox("Your rule", list(rules), len(rules) - 1)
+    others = tuple(rule for rule in rules.values() if rule.name != name and not rule.proof)
+    with st.container(), sentences():
+        if others and dim <= LARGEST_CHECKED_UNASKED:
+            judged = waiting.result("Checking your rules", "all", evidence.judgements, others, dim)
+            for one in judged:
+                if one.fault:
+                    say(sentence(InputError(one.fault)), "bad")
+    return rules[name]
 
 
 def _usual_arities(schema: Schema) -> dict[str, int]:
@@ -103,7 +121,7 @@ def _sides(schema: Schema, arities: dict[str, int]) -> list[Diagram] | None:
 
 
 def _gallery(dim: int) -> None:
-    say(f"{RECONSTRUCTED} Here they are at d = {dim}; click one to open it.")
+    say(f"{provenance(shipped())} All are shown at d = {dim}; click one to open it.")
     canvas.show(_cards(dim), "gallery", on_pick=_open)
 
 
@@ -117,10 +135,40 @@ def _cards(dim: int) -> str:
         body = "<span>=</span>".join(map(svg, sides)) if sides else absent
         cards.append(
             f'<div class="rule-card" data-pick="{escape(rule.name)}" tabindex="0" role="button">'
-            f'<b>{escape(rule.name)}</b> <small>{_sets(rule)}</small><div class="row">{body}</div>'
-            "</div>"
+            f"<b>{escape(rule.name)}</b> <small>{_sets(rule)}"
+            f"{', proposed by this project' * is_proposed(rule.name)}</small>"
+            f'<div class="row">{body}</div></div>'
         )
     return f'<div class="gallery">{"".join(cards)}</div>'
+
+
+def _judged(rule: Rule, dim: int) -> Judgement | None:
+    with st.container(), sentences():
+        if dim <= LARGEST_CHECKED_UNASKED or st.toggle(f"Check at d = {dim}, which may be slow"):
+            work = evidence.judgements, (rule,), dim
+            (judged,) = waiting.result("Comparing exact matrices", "soundness", *work)
+            if checked := judged.checked:
+                some = f" in the {checked.instances} smallest instances" * checked.variable_arity
+                say(f"{rule.name} is sound at d = {dim}{some}: the exact matrices agree.", "good")
+            else:
+                say(sentence(InputError(judged.fault)), "bad")
+            return judged
+    return None
+
+
+def _sign(rule: Rule, dim: int, arities: dict[str, int], judged: Judgement | None) -> str:
+    """An own rule gets an equals sign only where the instance that is drawn was checked."""
+    if is_shipped(rule):
+        return "="
+    if judged and judged.arities == arities:
+        return "≠"
+    with st.container(), sentences():
+        if judged and arities:
+            work = evidence.instance_fault, rule, dim, tuple(arities.items())
+            if not (fault := waiting.result("Checking this instance", "instance", *work)):
+                return "="
+            say(sentence(InputError(fault)), "caveat")
+    return "=" if judged and judged.checked and not arities else "≟"
 
 
 def _rule(rule: Rule, dim: int) -> None:
@@ -128,23 +176,18 @@ def _rule(rule: Rule, dim: int) -> None:
     if schema is None:
         say(f"The condition of {rule.name} rules out d = {dim}.", "bad")
         return
+    judged = _judged(rule, dim)
+    first = (judged and judged.arities) or _usual_arities(schema)
     with st.sidebar:
         arities = {
-            name: st.number_input(_arity_label(name), 0, 50, usual, key=f"{rule.name}-{name}")
-            for name, usual in _usual_arities(schema).items()
+            name: st.number_input(_arity_label(name), 0, 50, k, key=f"{rule.name}-{name}-{first}")
+            for name, k in first.items()
         }
         direction = st.radio("Direction", ["forward", "backward"], horizontal=True)
-    sound, sides = rule.name in shipped(), None
-    with st.container(), sentences():
-        if dim <= _LARGEST_CHECKED_UNASKED or st.toggle(f"Check at d = {dim}, which may be slow"):
-            work = evidence.soundness, rule, dim
-            checked = tasks.result("Comparing exact matrices", "soundness", *work)
-            some = f" in the {checked.instances} smallest instances" * checked.variable_arity
-            say(f"{rule.name} is sound at d = {dim}{some}: the exact matrices agree.", "good")
-            sound = True
+    sound, sides = is_shipped(rule) or bool(judged and judged.checked), None
     with st.container(), sentences():
         if sides := _sides(schema, arities):
-            equation(svg(sides[0]), svg(sides[1]), "equation", "=" if sound else "≟")
+            equation(svg(sides[0]), svg(sides[1]), "equation", _sign(rule, dim, arities, judged))
             with st.container(horizontal=True, vertical_alignment="center"):
                 say(f"The instance {describe(dim, arities)}.")
                 download(".zhr", lambda: rule.standalone, f"{rule.name}.zhr", "zhr")
@@ -161,26 +204,30 @@ def _rule(rule: Rule, dim: int) -> None:
         if sides:
             _derivation(rule.name, *sides)
     with cypher, sentences():
-        say("This query runs as it stands, on the Cypher page or in any Neo4j client.")
-        st.code(rewrite_query(one), "cypher")
+        query = rewrite_query(one)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Run", help="Run it on the Cypher page. It only reads."):
+                queries.fill(query)
+                queries.run(query)
+            say("This query runs as it stands, in any Neo4j client too.")
+        st.code(query, "cypher")
     with where, sentences():
         _matches(one)
 
 
 def _derivation(name: str, lhs: Diagram, rhs: Diagram) -> None:
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
-    with left:
-        rules = rules_input("axioms", ["basic"])
+    pressed = st.button("Derive this instance")
+    rules = tuple(named(rules_input("axioms", ["basic"], lhs.dim)))
+    question, instance = (lhs, rhs, rules), f"{name} at d = {lhs.dim}"
 
-    def work(job: jobs.Job) -> tuple[list[str | Rule], evidence.Evidence]:
-        return rules, evidence.of_verdict(prove(lhs, rhs, rules, **job.hooks))
+    def work(job: Job[Done]) -> Done:
+        found = evidence.of_verdict(prove(lhs, rhs, rules, **job.hooks))
+        return Done({"rule": name} if name in shipped() else None, value=(question, found))
 
-    def derive() -> None:
-        jobs.start("rules", f"Deriving {name}", work)
-
-    right.button("Derive this instance", on_click=derive)
-    used, found = st.session_state.get("derivation", (None, None))
-    if found and (used, found.verdict.lhs, found.verdict.rhs) == (rules, lhs, rhs):
+    if pressed:
+        waiting.launch("Rules", f"Deriving {instance}", question, work)
+    asked, found = waiting.last_value() or (None, None)
+    if found and asked == question:
         show_verdict(found, name, "proof", sides=False)
 
 
@@ -193,7 +240,7 @@ def _matches(one: Plan) -> None:
     hosts = {f"example {name}": parse(text) for name, text in examples().items()}
     hosts = {name: diagram for name, diagram in hosts.items() if diagram.dim == dim}
     with sentences():
-        require_database()
+        waiting.require_database()
         stored = browse.sample(store(), dim, _SAMPLE, _LARGEST_SAMPLED)
         hosts |= {f"stored diagram {key}": diagram for key, diagram in stored.items()}
     matched = [name for name, diagram in hosts.items() if by_hand.matches_in(diagram, one)]

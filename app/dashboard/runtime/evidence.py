@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.semantics import estimate, matrix
 from ....calculus.semantics.matrices import Matrix
 from ....db.store import Store
@@ -15,8 +17,17 @@ from ....prover.record.saved_lemmas import as_lemma
 from ....prover.record.single_steps import SingleSteps
 from ....prover.verdict import Verdict
 from ....rules.kernel.certificate import dumps, loads
-from ....rules.kernel.soundness import Checked, check_rules
+from ....rules.kernel.soundness import (
+    CHECKED_ARITY,
+    MOST_INSTANCES,
+    Checked,
+    Unsound,
+    check_instance,
+    check_rules,
+)
+from ....rules.language.elaboration import elaborate
 from ....rules.language.syntax import Rule
+from ....rules.library import carried_proof
 from ....rules.matching.uses import Use
 from ....search.stored.derivations import derivation
 from ....search.stored.opened_moves import open_move
@@ -92,9 +103,41 @@ def matrix_or_cost(diagram: Diagram) -> Matrix | str:
     return matrix(diagram) if cost.feasible and entries <= MOST_ENTRIES else str(cost)
 
 
-def soundness(rule: Rule, dim: int) -> Checked:
-    (checked,) = check_rules([rule], [dim])
-    return checked
+class Judgement(NamedTuple):
+    """A rule at one d: why it cannot be used and at which `arities`, or else what was `checked`."""
+
+    checked: Checked | None = None
+    fault: str = ""
+    arities: dict[str, int] | None = None
+
+
+def judgements(rules: Sequence[Rule], dim: int) -> list[Judgement]:
+    return [_judgement(rule, dim) for rule in rules]
+
+
+def _judgement(rule: Rule, dim: int) -> Judgement:
+    try:
+        if rule.proof:
+            carried_proof(rule)
+        return Judgement(check_rules([rule], [dim])[0])
+    except Unsound as error:
+        schema = elaborate(rule, dim)
+        tried = islice(schema.small_arities(CHECKED_ARITY), MOST_INSTANCES) if schema else ()
+        failing = (arities for arities in tried if instance_fault(rule, dim, (*arities.items(),)))
+        return Judgement(None, error.cause, next(failing, None))
+    except InputError as error:
+        return Judgement(None, error.cause)
+
+
+def instance_fault(rule: Rule, dim: int, arities: tuple[tuple[str, int], ...]) -> str:
+    """Why an instance is false, or cannot be checked. It is empty for a true one."""
+    schema = elaborate(rule, dim)
+    assert schema
+    try:
+        check_instance(schema, dict(arities))
+    except InputError as error:
+        return error.cause
+    return ""
 
 
 def lemma(name: str, certificate: str) -> Rule:
@@ -102,4 +145,4 @@ def lemma(name: str, certificate: str) -> Rule:
 
 
 def nothing() -> None:
-    """A task that only makes a worker import this module."""
+    """Work that only makes a worker import this module."""

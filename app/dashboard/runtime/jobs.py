@@ -1,33 +1,66 @@
-"""Long work in the background. Jobs belong to the process, so they outlive a reload."""
+"""The one way to do work in the background. Jobs belong to the process, so they outlive a reload.
+
+A job is named by its question, and a name has one job: asking again gives the job that is there.
+`waiting.py` shows jobs on a page.
+"""
 
 import secrets
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any
+from operator import call
+from typing import Any, Generic, TypeVar
 
-import streamlit as st
+from ....calculus.errors import ZhxError
 
-from .shared import say, sentence
+T = TypeVar("T")
 
-_KEPT = 20
-_jobs: dict[str, "Job"] = {}
+_KEPT = 64
+_lock = threading.RLock()
+_jobs: dict[Hashable, "Job[Any]"] = {}
+_idle: list[tuple[ExitStack, Any]] = []
 
 
-@dataclass
-class Job:
-    """The work sets `fraction` and `status` as it goes, and returns soon after `cancel` is set."""
+@dataclass(eq=False)
+class Job(Generic[T]):
+    """The work sets `fraction` and `status` as it goes, and returns soon after `cancel` is set.
 
-    page: str
+    A job that a person started has the `page` that shows its result. Its `subject` is the run or
+    hunt that it changes. A `lasting` job's value is kept for the life of the process.
+    """
+
     title: str
-    cancellable: bool
+    page: str = ""
+    subject: str = ""
+    cancellable: bool = True
+    lasting: bool = False
     fraction: float = 0.0
     status: str = "working"
-    result: Any = None
-    error: str | None = None
+    seen: bool = False
+    id: str = field(default_factory=lambda: secrets.token_hex(4))
+    started: float = field(default_factory=time.monotonic)
+    ended: float = 0.0
+    outcome: Future[T] = field(default_factory=Future)
     cancel: threading.Event = field(default_factory=threading.Event)
-    done: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def is_running(self) -> bool:
+        return not self.outcome.done()
+
+    @property
+    def error(self) -> BaseException | None:
+        return None if self.is_running else self.outcome.exception()
+
+    @property
+    def has_succeeded(self) -> bool:
+        return not (self.is_running or self.error)
+
+    def wait(self, seconds: float) -> None:
+        """Wait for the end, but no longer than until so many seconds after the start."""
+        wait([self.outcome], max(0, self.started + seconds - time.monotonic()))
 
     @property
     def hooks(self) -> dict[str, Any]:
@@ -46,70 +79,84 @@ class Job:
         self.fraction = done / max(total, 1)
         self.status = f"{self.fraction:.0%} of the budget spent"
 
+    def apart(self, work: Callable[[], T]) -> T:
+        """Do work that never looks at `cancel` in a process, which can be stopped at any moment.
 
-def start(page: str, title: str, work: Callable[[Job], Any], cancellable: bool = True) -> str:
-    """Run `work`, which must not call Streamlit, and name the job in the URL and here."""
-    job, name = Job(page, title, cancellable), secrets.token_hex(4)
+        One process is kept for the next job, as starting one takes a second.
+        """
+        from ....search.hunt.workers import worker
 
-    def run() -> None:
-        try:
-            job.result = work(job)
-        except Exception as error:
-            job.error = sentence(error)
-        finally:
-            job.done.set()
-
-    for old in [key for key, other in list(_jobs.items()) if other.done.is_set()][:-_KEPT]:
-        _jobs.pop(old, None)
-    _jobs[name] = job
-    threading.Thread(target=run, name=title, daemon=True).start()
-    st.query_params["job"] = name
-    job.done.wait(0.3)  # quick work needs no progress bar
-    return name
+        with _lock:
+            stack, ask = _idle.pop() if _idle else (ExitStack(), None)
+        with stack:
+            ask = ask or stack.enter_context(worker())
+            for answer in list(ask(self.cancel.is_set, call, [work])):
+                with _lock:
+                    if not _idle:
+                        _idle.append((stack.pop_all(), ask))
+                return answer
+        raise ZhxError("it was cancelled")
 
 
-def watch(page: str) -> Job | None:
-    """Show this page's running jobs. Once the job in the URL has succeeded, hand it over once."""
-    name = st.query_params.get("job", "")
-    running = [key for key, job in list(_jobs.items()) if job.page == page and _busy(key)]
-    with st.container():
-        if running:
-            _progress(running)
-        if not name or name in running:
-            return None
-        del st.query_params["job"]
-        job = _jobs.get(name)
-        if job and job.error:
-            say(job.error, "bad")
-    return job if job and job.page == page and not job.error else None
+def start(name: Hashable, title: str, work: Callable[[Job[T]], T], **traits: Any) -> Job[T]:
+    """The job of this name. If there is none, `work` begins; it must not call Streamlit."""
+    with _lock:
+        if (job := _jobs.pop(name, None)) is None:
+            require_free(traits.get("subject", ""))
+            job = Job(title, **traits)
+            threading.Thread(target=_run, args=(job, work), name=title, daemon=True).start()
+        _jobs[name] = job
+        for old in [key for key, other in _jobs.items() if _is_spent(other)][:-_KEPT]:
+            del _jobs[old]
+        return job
 
 
-def cancel(name: str) -> None:
-    if job := _jobs.get(name):
+def _run(job: Job[T], work: Callable[[Job[T]], T]) -> None:
+    try:
+        value = work(job)
+    except Exception as error:
+        job.ended = time.monotonic()
+        job.outcome.set_exception(error)
+    else:
+        job.ended = time.monotonic()
+        job.outcome.set_result(value)
+
+
+def _is_spent(job: Job[Any]) -> bool:
+    return not (job.is_running or job.lasting or (job.page and not job.seen))
+
+
+def find(name: Hashable) -> Job[Any] | None:
+    return _jobs.get(name)
+
+
+def every() -> list[Job[Any]]:
+    with _lock:
+        return list(_jobs.values())
+
+
+def at_work_on(subject: str) -> Job[Any] | None:
+    return next((j for j in every() if subject and j.subject == subject and j.is_running), None)
+
+
+def require_free(subject: str) -> None:
+    if job := at_work_on(subject):
+        raise ZhxError(f"'{job.title}' is still at work on {subject}: wait for it, or cancel it")
+
+
+def forget(job: Job[Any]) -> None:
+    """Free a job's name, so that the work is done anew when it is next asked for."""
+    with _lock:
+        for name in [name for name, other in _jobs.items() if other is job]:
+            del _jobs[name]
+    if job.is_running:
         job.cancel.set()
-
-
-def _busy(name: str) -> bool:
-    return name in _jobs and not _jobs[name].done.is_set()
-
-
-@st.fragment(run_every=0.5)
-def _progress(names: list[str]) -> None:
-    if not all(map(_busy, names)):
-        st.rerun()
-    for name in names:
-        job = _jobs[name]
-        bar, button = st.columns([6, 1], vertical_alignment="center")
-        with bar:
-            say(f"{job.title}: {'stopping' if job.cancel.is_set() else job.status}", "plain")
-            st.progress(min(max(job.fraction, 0.0), 1.0))
-        if job.cancellable:
-            button.button("Cancel", key=f"cancel-{name}", on_click=job.cancel.set)
 
 
 def stop_all(seconds: float = 5) -> None:
-    deadline = time.monotonic() + seconds
-    for job in list(_jobs.values()):
+    stopped = [job for job in every() if not job.lasting]
+    for job in stopped:
         job.cancel.set()
-    for job in list(_jobs.values()):
-        job.done.wait(max(0, deadline - time.monotonic()))
+    wait([job.outcome for job in stopped], seconds)
+    while _idle:
+        _idle.pop()[0].close()

@@ -5,18 +5,14 @@ from collections.abc import Callable, Collection, Mapping
 import streamlit as st
 
 from ....db.store import Store
-from ..runtime import jobs
-from ..runtime.shared import say, store
-
-_SHOWN = ("run", "node", "step", "use", "hunt", "equation")
-
-
-def go(**values: str | int | None) -> None:
-    """Show these instead. A running job and the filters stay in the address."""
-    given = {name: str(value) for name, value in values.items() if value is not None}
-    for name in set(_SHOWN) - given.keys():
-        st.query_params.pop(name, None)
-    st.query_params.update(given)
+from ....db.store.deletion import delete_run
+from ....db.store.runs import Run, rename_run
+from ..runtime import jobs, waiting
+from ..runtime.jobs import Job
+from ..runtime.services import store
+from ..runtime.shared import go, run_title, say, sentences
+from ..runtime.waiting import Done
+from . import fields
 
 
 def named(parameter: str, known: Collection[str]) -> str | None:
@@ -28,7 +24,8 @@ def named(parameter: str, known: Collection[str]) -> str | None:
             say(f"The {parameter} in the address is not in this database.", "bad")
         elif wanted:
             return wanted
-    go(**{parameter: (first := next((name for name in known if name != gone), None))})
+    first = next((name for name in known if name != gone), None)
+    go(**{parameter: first, "job": st.query_params.get("job")})
     return first
 
 
@@ -66,13 +63,30 @@ def number(parameter: str, most: int, default: int) -> int:
     return min(int(text) if text.isdecimal() and len(text) < 12 else default, most)
 
 
-def delete_button(page: str, noun: str, name: str, delete: Callable[[Store, str], object]) -> None:
-    def work(_: jobs.Job) -> None:
-        delete(store(), name)
+def run_buttons(run: Run) -> None:
+    """Rename and Delete."""
+    if (box := fields.closable("Rename", run.id)).open:
+        with box, st.form(f"rename-{run.id}", border=False), sentences():
+            name = st.text_input("Name of the run", run.name)
+            if st.form_submit_button("Rename this run"):
+                rename_run(store(), run.id, name)
+                fields.close()
+    delete_button("run", run.id, run_title(run), delete_run)
 
-    with st.popover("Delete"):
-        if st.button(f"Delete this {noun} for good"):
-            jobs.start(page, "Deleting", work, cancellable=False)
-            st.session_state["deleted"] = name
-            go()
-            st.rerun()
+
+def delete_button(noun: str, name: str, title: str, delete: Callable[[Store, str], object]) -> None:
+    """The confirmation belongs to one run or hunt, so a late click cannot reach another."""
+
+    def work(_: Job[Done]) -> Done:
+        delete(store(), name)
+        return Done()
+
+    if (box := fields.closable("Delete", name, disabled=bool(jobs.at_work_on(name)))).open:
+        with box, st.container(width=340), sentences():
+            say(f"This deletes {title}, and cannot be undone.", "plain")
+            if st.button(f"Delete this {noun} for good", f"delete-{name}"):
+                jobs.require_free(name)
+                st.session_state["deleted"] = name
+                go()
+                page, traits = st.session_state["page"], {"subject": name, "cancellable": False}
+                waiting.launch(page, f"Deleting {title}", ("delete", name), work, **traits)

@@ -20,6 +20,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   frame.style.height = data.height ? `${data.height}px` : "";
   frame.watcher?.disconnect();
   frame.onwheel = frame.onpointerdown = frame.onpointermove = null;
+  frame.querySelector("[data-reveal]")?.scrollIntoView({ block: "center" });
   if (data.height) zoomable(frame, data.scene);
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from html import escape
 from importlib.resources import files
 from typing import Any
 
@@ -36,6 +37,11 @@ def show(
 
     data = {"markup": markup, "height": height, "scene": scene}
     _component("canvas", True)(key=key, data=data, on_pick_change=picked)
+
+
+def revealed(title: str, key: str) -> None:
+    """A title that is scrolled into view whenever its text changes."""
+    show(f'<b class="title" data-reveal>{escape(title)}</b>', key)
 
 
 def live_editors() -> None:

@@ -1,15 +1,13 @@
-"""Asking for a diagram, or for rules.
+"""Asking for a diagram, or for a budget. No two pages may share a `key`."""
 
-No two pages may share a `key`: the second would find the first's state, but show an empty widget.
-"""
-
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
 
 from ....calculus.diagram import Diagram
+from ....calculus.errors import InputError
 from ....calculus.files import decode
 from ....calculus.limits import MAX_DIM
 from ....calculus.text import parse
@@ -17,14 +15,10 @@ from ....constructions.catalogue import CATALOGUE, Construction
 from ....examples import examples
 from ....loaders import DIRECTIONS, loads
 from ....prover.budget import DEFAULT_WORK
-from ....rules.language.shipped import SETS, shipped
-from ....rules.language.syntax import Rule, parse_rules
-from ....rules.library import named
-from ..runtime.shared import say, sentences
-from . import lemmas
+from ..runtime.shared import in_page_words, say, sentences
+from . import fields
 from .pictures import picture
 
-RECONSTRUCTED = "The shipped rules are reconstructed from the paper's prose."
 _LARGEST_BUILT = 13
 
 
@@ -32,54 +26,40 @@ def diagram_input(key: str, example: str, side: str = "") -> tuple[Diagram, str]
     """An example, typed text or a file, with a live preview: the diagram, and a name for it.
 
     A fault is shown in place, and gives None. For a `side` of an equation the input is smaller,
-    and `example` is `.zh` text rather than the name of an example. Another page hands text over
-    by putting it in the session's state, as `handed KEY`.
+    and `example` is `.zh` text rather than the name of an example.
     """
-    if f"handed {key}" in st.session_state:
-        st.session_state[f"{key}-source"] = next(iter(_sources(side)))
     with sentences():
-        source = st.radio(
-            "Source",
-            list(sources := _sources(side)),
-            key=f"{key}-source",
-            horizontal=True,
-            label_visibility="collapsed",
-        )
+        sources = _sources(side)
+        look = {"widget": st.radio, "horizontal": True, "label_visibility": "collapsed"}
+        source = fields.one_of("Source", f"{key}-source", sources, None, **look)
         if found := sources[source](key, example):
             picture(found[0], f"{key}-preview", height=90 if side else 150)
         return found
     return None
 
 
-def prefill(key: str, text: str) -> None:
-    """Put text in an editor, whenever it differs from what was last put there."""
-    if key not in st.session_state or st.session_state.get(f"{key} filled") != text:
-        st.session_state[key] = st.session_state[f"{key} filled"] = text
+def hand_over(key: str, text: str) -> None:
+    """Put `.zh` text in the `diagram_input` with this key, on this page or another."""
+    fields.put(f"{key}-source", None)
+    fields.put(f"live-{key}", text)
 
 
 def _typed(key: str, example: str) -> tuple[Diagram, str]:
     texts = examples()
-    name = st.selectbox(
-        "Example",
-        list(texts),
-        list(texts).index(example),
-        key=f"{key}-example",
-        persist_state="session",
+    name = fields.one_of(
+        "Example", f"{key}-example", texts, example, then=lambda _: fields.put(f"live-{key}", None)
     )
     text = _editor(key, texts[name])
     return parse(text), name if text == texts[name] else "typed diagram"
 
 
 def _editor(key: str, text: str, side: str = "") -> str:
-    prefill(f"live-{key}", text)
-    if handed := st.session_state.pop(f"handed {key}", None):
-        st.session_state[f"live-{key}"] = handed
-    return st.text_area(
+    return fields.text(
         f"{side or 'Diagram'} (.zh)",
+        f"live-{key}",
+        text,
         height=100 if side else 200,
         label_visibility="collapsed" if side else "visible",
-        key=f"live-{key}",
-        persist_state="session",
         help="A name is a wire, and occurs exactly twice. The generators are `Z(a b c)`, `X(..)`, "
         "`H(..)`, `H[label](..)`, `P(a b)` and `sqrt^k`.",
     )
@@ -87,8 +67,8 @@ def _editor(key: str, text: str, side: str = "") -> str:
 
 def constructed(key: str, _: str = "") -> tuple[Diagram, str]:
     known = {one.name: one for one in CATALOGUE}
-    one = known[st.selectbox("Construction", list(known), key=f"{key}-construction")]
-    dim = st.number_input("Dimension d", 2, _LARGEST_BUILT, 3, key=f"{key}-built")
+    one = known[fields.one_of("Construction", f"{key}-construction", known)]
+    dim = fields.number("Dimension d", f"{key}-built", 2, _LARGEST_BUILT, 3)
     say(one.description)
     return _built(one, dim), one.name
 
@@ -103,36 +83,49 @@ def uploaded(key: str, _: str = "", exact: bool = False) -> tuple[Diagram, str] 
     left, right = st.columns(2)
     dim = left.number_input("d, if the file has none", 2, MAX_DIM, None, key=f"{key}-dim")
     side = right.number_input("Side, of an equation", 1, 1000, None, key=f"{key}-side")
-    with st.expander("For a TikZ figure"):
+    with st.expander("How to read it"):
         styles = st.file_uploader("Its .tikzstyles file", key=f"{key}-styles")
-        direction = st.selectbox(
-            "Direction", DIRECTIONS, None, placeholder="guess", key=f"{key}-up"
+        way = st.selectbox("Direction", DIRECTIONS, None, placeholder="guess", key=f"{key}-up")
+        meanings = st.text_area(
+            "Meanings",
+            key=f"{key}-meanings",
+            placeholder="blob=Z",
+            height=68,
+            help="What a style, a text or a field means: one NAME=MEANING on each line.",
         )
+        note = "Start in 0 the wires that a circuit marks as no input."
+        ancillas = st.checkbox("Ancillas", key=f"{key}-ancillas", help=note)
+        note = "Take a decimal angle for the multiple of pi that it rounds."
+        rounding = st.checkbox("Round angles", key=f"{key}-rounding", help=note)
     if upload is None:
         return None
-    styles_text = decode(styles.getvalue(), styles.name) if styles else None
     diagram, notices = _loaded(
-        upload.getvalue(), upload.name, dim, side, styles_text, direction, exact
+        upload.getvalue(),
+        upload.name,
+        dim,
+        meanings,
+        side=side,
+        styles_text=decode(styles.getvalue(), styles.name) if styles else None,
+        direction=way,
+        ancillas=ancillas,
+        round_angles=rounding,
+        exact=exact,
     )
     for notice in notices:
-        say(notice)
+        say(in_page_words(notice))
     return diagram, upload.name
 
 
 @lru_cache(maxsize=4)
 def _loaded(
-    data: bytes,
-    name: str,
-    dim: int | None,
-    side: int | None,
-    styles: str | None,
-    way: str | None,
-    exact: bool,
+    data: bytes, name: str, dim: int | None, meanings: str, **options: Any
 ) -> tuple[Diagram, list[str]]:
+    pairs = [line.strip().rpartition("=") for line in meanings.splitlines() if line.strip()]
+    if not all(style for style, _, _ in pairs):
+        raise InputError("write each of the meanings as NAME=MEANING, such as blue dot=Z")
     notices: list[str] = []
-    options: dict[str, Any] = {"styles_text": styles, "direction": way, "notify": notices.append}
-    options |= {"exact": exact}
-    return loads(data, dim, source=name, side=side, **options), notices
+    options |= {"style_map": {style: meaning for style, _, meaning in pairs}}
+    return loads(data, dim, source=name, notify=notices.append, **options), notices
 
 
 def _sources(side: str) -> dict[str, Callable[[str, str], tuple[Diagram, str] | None]]:
@@ -143,51 +136,11 @@ def _sources(side: str) -> dict[str, Callable[[str, str], tuple[Diagram, str] | 
     return {**first, "Construction": constructed, "File": partial(uploaded, exact=bool(side))}
 
 
-def closable(label: str, **options: Any) -> Any:
-    """A popover whose content runs only while it is `.open`, and which `close` shuts."""
-    key = f"open-{label}-{st.session_state.get('closings', 0)}"
-    return st.popover(label, key=key, on_change="rerun", **options)
-
-
-def close() -> NoReturn:
-    st.session_state["closings"] = st.session_state.get("closings", 0) + 1
-    st.rerun()
-
-
-def budget_input() -> dict[str, Any]:
+def budget_input(key: str) -> dict[str, Any]:
     """The limits of `prove` and `normalize`."""
     with st.expander("Limits"):
-        note = "Roughly the number of H-boxes handled."
+        look = {"step": 10**6, "help": "Roughly the number of H-boxes handled."}
         return {
-            "work": st.number_input("Budget of work", 0, 10**12, DEFAULT_WORK, 10**6, help=note),
-            "timeout": st.number_input("Most seconds", 0, 10**7, None, placeholder="any"),
+            "work": fields.number("Budget of work", f"{key}-work", 0, 10**12, DEFAULT_WORK, **look),
+            "timeout": fields.number("Most seconds", f"{key}-seconds", 0, 10**7, None),
         }
-
-
-def rules_input(key: str, default: list[str], diagrams: Iterable[Diagram] = ()) -> list[str | Rule]:
-    """Sets and rules for `library.select`. The user's own are offered too.
-
-    If one of the `diagrams` has labels, the choice is another, which starts with `labels` in it.
-    """
-    if not all(diagram.phase_free for diagram in diagrams):
-        key, default = f"{key}-labelled", [*default, "labels"]
-    state = st.session_state
-    own = {r.name: r for r in (*state.get("adopted rules", ()), *state.get("own rules", ()))}
-    with sentences():
-        own = {lemma.name: lemma for lemma in lemmas.saved()} | own
-    options = list(dict.fromkeys([*SETS, *own, *shipped()]))
-    chosen = st.multiselect(
-        "Rules", options, default, key=key, help=RECONSTRUCTED, persist_state="session"
-    )
-    return [own.get(name, name) for name in chosen]
-
-
-def own_rules_input(example: str) -> list[Rule]:
-    """An editor for `.zhr` text, which keeps its text from page to page."""
-    state = st.session_state
-    state.setdefault("live-rules", state.get("own text", example))
-    state["own text"] = st.text_area("Your rules (.zhr)", height=170, key="live-rules")
-    state["own rules"] = []
-    if written := parse_rules(state["own text"]):
-        state["own rules"] = named(written)
-    return state["own rules"]

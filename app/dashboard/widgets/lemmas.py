@@ -1,31 +1,14 @@
-"""The lemmas that were saved on the dashboard. They are one `.zhr` file in the data folder."""
-
-from functools import lru_cache
-from pathlib import Path
+"""Saving a proof as a lemma, in the workspace's `lemmas.zhr`."""
 
 import streamlit as st
 
-from ....calculus.files import read_text
-from ....db.local.home import zhx_home
+from ....calculus.errors import InputError
 from ....prover.record.saved_lemmas import save_lemma
 from ....rules.kernel.certificate import Certificate, dumps
-from ....rules.language.syntax import Rule, parse_rules
-from ..runtime import evidence, tasks
+from ....rules.workspace import lemmas_file, name_fault, workspace
+from ..runtime import evidence, waiting
 from ..runtime.shared import say, sentences
 from .pictures import download
-
-
-def _file() -> Path:
-    return zhx_home() / "lemmas.zhr"
-
-
-def saved() -> list[Rule]:
-    return _read(_file(), _file().stat().st_mtime_ns) if _file().is_file() else []
-
-
-@lru_cache(maxsize=1)
-def _read(file: Path, changed: int) -> list[Rule]:
-    return list(parse_rules(read_text(file), str(file)))
 
 
 def saving(certificate: Certificate, key: str) -> None:
@@ -43,9 +26,12 @@ def saving(certificate: Certificate, key: str) -> None:
     if named == certificate:
         with st.container(), sentences():
             work = evidence.lemma, name, dumps(certificate)
-            lemma = tasks.result("Checking the lemma", f"{key}-lemma", *work)
-            if lemma.standalone not in (rule.standalone for rule in saved()):
-                _file().parent.mkdir(parents=True, exist_ok=True)
-                save_lemma(lemma, _file())
-            say(f"{lemma.text}\nIt is saved in {_file()}, and is offered among the rules.", "good")
+            lemma = waiting.result("Checking the lemma", f"{key}-lemma", *work)
+            file, taken = lemmas_file(), workspace().rules
+            if taken.get(name) != lemma:
+                if cause := name_fault(name, taken):
+                    raise InputError(cause)
+                file.parent.mkdir(parents=True, exist_ok=True)
+                save_lemma(lemma, file)
+            say(f"{lemma.text}\nIt is saved in {file}, and is offered among the rules.", "good")
             download("Lemma (.zhr)", lambda: lemma.standalone, f"{name}.zhr", f"{key}-zhr")

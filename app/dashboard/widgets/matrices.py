@@ -13,7 +13,7 @@ from PIL import Image
 from ....calculus.diagram import Diagram
 from ....calculus.semantics import estimate
 from ....calculus.semantics.matrices import Matrix
-from ..runtime import evidence, tasks
+from ..runtime import evidence, waiting
 from ..runtime.shared import say
 from . import canvas
 from .pictures import download
@@ -23,9 +23,10 @@ _MOST_TYPESET = 1024
 _LONGEST_AT_A_GLANCE = 16
 
 
-def show_matrix(diagram: Diagram, name: str, key: str) -> None:
+def show_matrix(diagram: Diagram, name: str, key: str, entry: tuple[int, ...] = ()) -> None:
+    """A heat map opens at the row and column of `entry`."""
     if (found := _quick_matrix(diagram)) is None:
-        found = tasks.result("Computing the matrix", key, evidence.matrix_or_cost, diagram)
+        found = waiting.result("Computing the matrix", key, evidence.matrix_or_cost, diagram)
     if isinstance(found, str):
         say(f"This matrix needs {found}, which is too much for a page; try `zhx matrix`.")
         return
@@ -42,9 +43,12 @@ def show_matrix(diagram: Diagram, name: str, key: str) -> None:
         if view == "Exact":
             st.latex(found.latex())
         else:
+            picture = st.container()
+            chosen = _entry(found, key, entry or (0, 0))
             if view:
-                canvas.show(heat_map(found.to_numpy()), f"{key}-heat")
-            _entry(found, key)
+                with picture:
+                    marked = chosen if entry or any(chosen) else None
+                    canvas.show(heat_map(found.to_numpy(), marked), f"{key}-heat")
         say(f"{found.shape[0]:,} × {found.shape[1]:,}, rows are outputs; ω = exp(2πi/{found.dim})")
 
 
@@ -58,13 +62,14 @@ def _quick_matrix(diagram: Diagram) -> Matrix | str | None:
     return evidence.matrix_or_cost(diagram) if quick else None
 
 
-def _entry(found: Matrix, key: str) -> None:
+def _entry(found: Matrix, key: str, first: tuple[int, ...]) -> tuple[int, int]:
     *boxes, value = st.columns([2, 2, 3], vertical_alignment="bottom")
     row, column = (
-        box.number_input(label, 0, count - 1, key=f"{key}-{label}-{count}")
-        for box, label, count in zip(boxes, ("Row", "Column"), found.shape, strict=True)
+        int(box.number_input(label, 0, count - 1, at, key=f"{key}-{label}-{count}-{first}"))
+        for box, label, count, at in zip(boxes, ("Row", "Column"), found.shape, first, strict=True)
     )
     value.latex(found[row, column].latex())
+    return row, column
 
 
 def _csv(found: Matrix) -> str:
@@ -73,7 +78,7 @@ def _csv(found: Matrix) -> str:
     return text.getvalue()
 
 
-def heat_map(values: np.ndarray) -> str:
+def heat_map(values: np.ndarray, marked: tuple[int, int] | None = None) -> str:
     """Markup with a pixel for each entry: hue is phase, and opacity is modulus."""
     modulus = np.abs(values)
     largest = float(modulus.max())
@@ -89,9 +94,13 @@ def heat_map(values: np.ndarray) -> str:
     width, height = (max(14, round(230 * side / max(image.size))) for side in image.size)
     wheel = ", ".join(f"hsl({-60 * k} 78% 54%)" for k in range(7))
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    ring = ""
+    if marked:
+        top, left = ((k + 0.5) / count for k, count in zip(marked, values.shape, strict=True))
+        ring = f'<i class="ring" style="top: {top:.2%}; left: {left:.2%}"></i>'
     return (
-        f'<div class="heat"><img alt="The phase and modulus of each entry" width="{width}" '
-        f'height="{height}" src="{source}"><div class="key">'
+        '<div class="heat"><div class="picture"><img alt="The phase and modulus of each entry" '
+        f'width="{width}" height="{height}" src="{source}">{ring}</div><div class="key">'
         f'<div class="wheel" style="background: conic-gradient(from 90deg, {wheel})"></div>'
         f"Hue is phase: red is positive. Full colour is modulus {largest:.4g}.</div></div>"
     )

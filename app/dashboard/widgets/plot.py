@@ -22,11 +22,11 @@ def size_plot(
     parts = [
         f'<text x="{x(last / 2)}" y="{_HEIGHT - 3}">step</text>'
         f'<text transform="translate(11 {y(top / 2)}) rotate(-90)">size</text>',
-        *(f'<text x="{x(k)}" y="{y(0) + 16}">{k}</text>' for k in _ticks(last, 10)),
+        *(f'<text x="{x(k)}" y="{y(0) + 16}">{k}</text>' for k in ticks(last, 10)),
         *(
             f'<path class="grid" d="M{x(0)} {y(size)}H{x(last)}"/>'
             f'<text class="size" x="{x(0) - 9}" y="{y(size) + 4}">{size}</text>'
-            for size in _ticks(top, 5)
+            for size in ticks(top, 5)
         ),
     ]
     # Strategies often share their first steps, so the chosen line lies on top of wider ones.
@@ -46,6 +46,6 @@ def size_plot(
     )
 
 
-def _ticks(top: int, most: int) -> range:
+def ticks(top: int, most: int) -> range:
     gaps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
     return range(0, top + 1, next(gap for gap in gaps if top <= most * gap))

@@ -4,15 +4,18 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
+import streamlit as st
+
 from ....db.store import browse
 from ....db.store.dag import find_members, neighbourhood, path_to, shortest_path, steps_among
-from ....db.store.runs import Member, Run, Step
-from ..runtime.shared import store
+from ....db.store.runs import Member, Run, Step, get_run
+from ..runtime.services import store
+from ..runtime.shared import say
 from . import canvas
 from .dag import dag
 
-_WHOLE_RUN, _NEIGHBOURS = 20, 6
-_MOST_THUMBNAILS, _LARGEST_THUMBNAIL = 40, 150
+_WHOLE_RUN, _NEIGHBOURS, _MOST_MORE = 20, 6, 320
+_MOST_THUMBNAILS, _LARGEST_THUMBNAIL = 60, 150
 
 
 def to_target(run: Run) -> list[Step] | None:
@@ -48,28 +51,51 @@ def _reversed(step: Step) -> Step:
     return Step(step.target, step.source, step.rule, way)
 
 
+def smallest(run: Run) -> str:
+    return _smallest(run.id, run.revision)
+
+
+@lru_cache(maxsize=16)
+def _smallest(run_id: str, revision: int) -> str:
+    return browse.smallest_reached(store(), get_run(store(), run_id))
+
+
+def derivation(path: list[Step], route: list[Step] | None) -> list[Step]:
+    """The path to the selection, which goes on to the target if it lies on the way there."""
+    return route if route and path == route[: len(path)] else path
+
+
 def show_dag(
     run: Run, key: str, path: list[Step], route: list[Step] | None, on_pick: Callable[[str], None]
-) -> int:
-    """Show the DAG around a diagram, and return how many diagrams are in the picture."""
-    whole = run.diagrams <= _WHOLE_RUN
-    goal = run.target or run.smallest
+) -> None:
+    """The DAG around a diagram, with a button that shows more of it."""
+    more = st.session_state.get(f"more of {run.id}", 0)
+    whole = run.diagrams <= _WHOLE_RUN + more
+    goal = run.target or smallest(run)
     leading = {step.target for step in path + (route or _first_path(run.id, goal))}
-    most = _WHOLE_RUN if whole else 1 + len(leading) + (2 if route else _NEIGHBOURS)
-    members, steps = neighbourhood(store(), run.id, key, most, [goal])
+    if whole:
+        near = [row.member for row in browse.listing(store(), run.id, most=run.diagrams)[1]]
+    else:
+        most = 1 + len(leading) + (2 if route else _NEIGHBOURS) + more
+        near = neighbourhood(store(), run.id, key, most, [goal])[0]
+    keys = {run.root, goal, *leading, *(member.key for member in near)}
+    members, steps = find_members(store(), run.id, keys), steps_among(store(), run.id, keys)
     if run.target:
-        keys = {run.root, run.target, *leading, *(member.key for member in members)}
-        members, steps = find_members(store(), run.id, keys), steps_among(store(), run.id, keys)
         members, steps = _towards_target(run, members, steps)
-    by_key = {member.key: member for member in members}
-    nearest = sorted(by_key, key=lambda other: abs(by_key[other].depth - by_key[key].depth))
+    depths = {member.key: member.depth for member in members}
+    nearest = sorted(depths, key=lambda other: abs(depths[other] - depths[key]))
     diagrams = browse.diagrams(store(), nearest[:_MOST_THUMBNAILS], _LARGEST_THUMBNAIL)
     badges = {goal: "target" if run.target else "smallest", run.root: "start"}
-    if route and path == route[: len(path)]:
-        path = route
-    markup = dag(members, steps, diagrams, path, key, badges, whole or bool(route))
-    canvas.show(markup, "dag", height=250, scene=run.id, on_pick=on_pick)
-    return len(members)
+    marked = derivation(path, route)
+    markup = dag(members, steps, diagrams, marked, key, badges, whole or bool(route))
+    canvas.show(markup, "dag", height=400 if more else 250, scene=run.id, on_pick=on_pick)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(members) < run.diagrams:
+            say(f"The {len(members):,} nearest to the selection are shown. The list has them all.")
+        for label, to in (("More", max(_WHOLE_RUN, 2 * more)), ("Fewer", 0)):
+            if (len(members) < run.diagrams and to <= _MOST_MORE) if to else more:
+                change = {f"more of {run.id}": to}
+                st.button(label, on_click=st.session_state.update, args=(change,))
 
 
 def _towards_target(

@@ -15,9 +15,9 @@ from ....drawing.places import carried, fresh, layout_at
 from ....drawing.svg import svg
 from ....drawing.uses import Sides, compared, sides_of
 from ....prover.record.outline import Stage
-from ..runtime import evidence, tasks
+from ..runtime import evidence, jobs, waiting
 from ..runtime.evidence import Evidence
-from ..runtime.shared import require_database, say, sentences, switch
+from ..runtime.shared import say, sentences, switch
 from . import address, canvas
 from .dag import rule_name
 from .pictures import MOST_DRAWN, downloads, picture, sketch
@@ -100,7 +100,7 @@ def _opened(proof: Evidence, step: int, use: int, count: int, each: int, name: s
     """A long move is worked out in parts of `each` uses."""
     part, place = divmod(use - 1, each)
     move = proof.certificate_text, step, part + 1
-    uses = tasks.result("Opening the move", "opening", evidence.uses_in, *move)
+    uses = waiting.result("Opening the move", "opening", evidence.uses_in, *move)
     shown = _around(place, len(uses), _MOST_LISTED)
     chips = [
         f'<span class="use {"chosen" * (k == place)}" data-pick="{part * each + k + 1}" '
@@ -117,10 +117,11 @@ def _opened(proof: Evidence, step: int, use: int, count: int, each: int, name: s
             st.session_state["storing"] = move
         _buttons("use", use, 1, count)
     if st.session_state.get("storing") == move:
-        require_database()
-        run = tasks.result("Storing the steps", "storing", evidence.stored_move, *move)
+        waiting.require_database()
+        run = waiting.result("Storing the steps", "storing", evidence.stored_move, *move)
         del st.session_state["storing"]
-        tasks.forget(evidence.stored_move, *move)  # the run may be deleted later
+        if job := jobs.find((evidence.stored_move, move)):
+            jobs.forget(job)  # the run may be deleted later
         switch("Explore", run=run.id, node=run.root)
     if len(one.context.boxes) > MOST_DRAWN // 2:
         say("The diagrams of this step are too large to draw.")

@@ -15,7 +15,8 @@ from ....db.store import browse
 from ....db.store.elements import diagram_keys
 from ....drawing.changes import changes
 from ....drawing.svg import svg
-from ..runtime.shared import say, store
+from ..runtime.services import store
+from ..runtime.shared import say
 from . import canvas
 from .dag import rule_name
 

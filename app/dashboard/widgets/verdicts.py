@@ -6,7 +6,6 @@ from html import escape
 import streamlit as st
 
 from ....calculus.diagram import Diagram
-from ....calculus.models import RingModel
 from ....calculus.plurals import counted
 from ....db.store.runs import Run
 from ....loaders import derivations as documents
@@ -14,13 +13,13 @@ from ....prover.record.outline import Stage
 from ....prover.verdict import Verdict
 from ....rules.kernel.certificate import dumps
 from ....rules.kernel.claim import FREE
-from ....search.stored.verdicts import Refutation
-from ..runtime import evidence, tasks
+from ....rules.library import provenance
+from ..runtime import evidence, waiting
 from ..runtime.evidence import Evidence
-from ..runtime.shared import rule_sets, say, sentences
-from . import canvas, lemmas
-from .inputs import RECONSTRUCTED
+from ..runtime.shared import in_page_words, rule_sets, say, sentences
+from . import fields, lemmas
 from .matrices import show_matrix
+from .models import show_model
 from .pictures import download, downloads, equation, sketch
 from .steps import stepper
 
@@ -34,14 +33,23 @@ _SIGNS = {"proved": "=", "unequal": "≠", "underivable": "=", "open": "≟"}
 
 
 def checked_run(run: Run) -> Evidence | None:
-    return tasks.result("Checking the certificate", "check", evidence.of_run, run.id, run.revision)
+    return waiting.result(
+        "Checking the certificate", "check", evidence.of_run, run.id, run.revision
+    )
 
 
-def show_verdict(found: Evidence | Verdict, name: str, key: str, sides: bool = True) -> None:
-    """The verdict with its evidence, and the two `sides`. Files are saved under `name`."""
+def show_verdict(
+    found: Evidence | Verdict, name: str, key: str, sides: bool = True, factor: str | None = None
+) -> None:
+    """The verdict with its evidence, and the two `sides`. Files are saved under `name`.
+
+    The right side may be the one that was given times a `factor`.
+    """
     found = found if isinstance(found, Evidence) else evidence.of_verdict(found)
     verdict, stages, refuted, *_ = found
-    show_claim(verdict, key)
+    show_claim(verdict, key, factor=factor)
+    if factor:
+        say(f"The right side below is the one that was given, times {factor}.", "caveat")
     if sides:
         equation(sketch(verdict.lhs), sketch(verdict.rhs), f"{key}-sides", _SIGNS[verdict.verdict])
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -55,28 +63,37 @@ def show_verdict(found: Evidence | Verdict, name: str, key: str, sides: bool = T
         with st.container(width=560):
             _matrix("The matrix of both sides", verdict.lhs, name, f"{key}-matrix")
         return
+    entry = tuple((verdict.certificate or {}).get("entry", ()))
     left, right = st.columns(2, gap="medium")
     with left:
         title = "The matrix of both sides" if refuted else "The left side's matrix"
-        _matrix(title, verdict.lhs, f"{name}-left", f"{key}-matrix")
+        _matrix(title, verdict.lhs, f"{name}-left", f"{key}-matrix", entry)
     with right:
         if refuted:
             say("Their values in the model", "title")
-            show_model(refuted, key)
+            show_model(refuted, verdict.lhs.dim, key)
         else:
-            _matrix("The right side's matrix", verdict.rhs, f"{name}-right", f"{key}-other")
+            _matrix("The right side's matrix", verdict.rhs, f"{name}-right", f"{key}-other", entry)
     if verdict.ends:
         say("What the two sides came to", "title")
         equation(sketch(verdict.ends[0]), sketch(verdict.ends[1]), f"{key}-ends", "≟")
 
 
-def show_claim(verdict: Verdict, key: str, claim: str = "this equation") -> None:
+def show_claim(
+    verdict: Verdict, key: str, claim: str = "this equation", factor: str | None = None
+) -> None:
     """The verdict in words, with all that it rests on."""
     word, checked = verdict.verdict, verdict.checked
     heading, meaning, detail = word.capitalize(), _MEANINGS[word].format(claim), verdict.remark
+    heading += " up to a factor" * bool(factor)
+    if verdict.limit == "cancelled":
+        heading = "Cancelled"
+    elif verdict.limit in ("work", "timeout"):
+        detail += ". You can allow more under Limits"
     if checked and word == "proved":
         heading += ", with assumptions" * bool(checked.assumptions)
         detail = f"the proof has {counted(checked.steps, 'use')} of rules"
+    detail = in_page_words(detail)
     banner(word, heading, f"{meaning} {detail[:1].upper()}{detail[1:]}.", key)
     if checked and word != "unequal":
         show_basis(verdict, "The checker accepted its certificate")
@@ -98,7 +115,8 @@ def show_basis(verdict: Verdict, lead: str) -> None:
         rules = f"It rests on {used}what every proof may use."
     else:
         rules = f"The set of rules: {rule_sets(checked.rules, verdict.lhs.dim)}."
-    say(f"{lead}, at d = {verdict.lhs.dim}. {rules} {RECONSTRUCTED}")
+    cited = [name for name in checked.rules if name not in checked.assumptions]
+    say(f"{lead}, at d = {verdict.lhs.dim}. {rules} {provenance(cited)}")
     if checked.assumptions:
         texts = "\n".join(text.strip() for text in checked.assumptions.values())
         say(f"Assumed, not shipped:\n{texts}", "caveat")
@@ -118,29 +136,16 @@ def proof_downloads(
         download("Certificate", lambda: dumps(certificate), f"{name}.json", f"{key}-certificate")
         if verdict.verdict == "proved":
             download("LaTeX chain", latex, f"{name}.tex", f"{key}-chain")
-            with st.popover("Save as a lemma", type="tertiary"), st.container(width=420):
+            with (
+                fields.closable("Save as a lemma", key + name, type="tertiary"),
+                st.container(width=420),
+            ):
                 lemmas.saving(certificate, key)
             with st.popover("What every proof may use", type="tertiary"):
                 say("\n".join(f"• {line}" for line in FREE), "plain")
 
 
-def _matrix(title: str, diagram: Diagram, name: str, key: str) -> None:
+def _matrix(title: str, diagram: Diagram, name: str, key: str, entry: tuple[int, ...] = ()) -> None:
     say(title, "title")
     with sentences():
-        show_matrix(diagram, name, key)
-
-
-def show_model(refuted: Refutation, key: str) -> None:
-    model, found = refuted.model, refuted.difference
-    rows = [("Model", model.name)]
-    wires = (("Inputs", found.inputs), ("Outputs", found.outputs))
-    rows += ((word, ", ".join(values)) for word, values in wires if values)
-    rows += (("Left side", found.left), ("Right side", found.right))
-    body = "".join(f"<tr><th>{word}</th><td>{escape(value)}</td></tr>" for word, value in rows)
-    canvas.show(f'<table class="values">{body}</table>', f"{key}-model")
-    reading = (
-        "a wire ranges over this ring, an H-box is χ(product)/s for its character χ, and sqrt is s"
-        if isinstance(model, RingModel)
-        else "a diagram is a root of unity that counts its H-boxes and their legs"
-    )
-    say(f"Here {reading}; w is ω. Every rule keeps this value, so none joins the two sides.")
+        show_matrix(diagram, name, key, entry)

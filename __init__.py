@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .calculus.text import parse
     from .db.store import Store
     from .db.store.subgraph import from_subgraph, run_to_subgraph, to_subgraph
-    from .loaders import from_cirq, load
+    from .loaders import from_cirq, load, load_pair
     from .loaders.export import save
     from .prover.proving import prove
     from .rules.kernel.checker import check
@@ -36,7 +36,7 @@ _HOMES = {
     "calculus.text": ["parse"],
     "db.store": ["Store"],
     "db.store.subgraph": ["from_subgraph", "run_to_subgraph", "to_subgraph"],
-    "loaders": ["from_cirq", "load"],
+    "loaders": ["from_cirq", "load", "load_pair"],
     "loaders.export": ["save"],
     "rules.kernel.checker": ["check"],
     "search.explore": ["explore"],
@@ -56,6 +56,7 @@ __all__ = [
     "from_cirq",
     "from_subgraph",
     "load",
+    "load_pair",
     "matrix",
     "normalize",
     "parse",

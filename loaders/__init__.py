@@ -1,6 +1,6 @@
 """Other tools' formats, in and out. A format's module is imported only when it is met."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,7 +11,7 @@ from ..calculus.errors import InputError
 from ..calculus.files import decode
 from ..calculus.text import parse
 from .formats import file_text, foreign, format_of, refuse_binary
-from .reading import DIRECTIONS, Chain, Options
+from .reading import DIRECTIONS, Chain, Options, Pair
 
 if TYPE_CHECKING:
     from .circuits.program import Program
@@ -20,15 +20,19 @@ __all__ = [
     "DIRECTIONS",
     "Chain",
     "Options",
+    "Pair",
     "from_cirq",
     "load",
     "load_circuit",
+    "load_pair",
     "load_sides",
     "loads",
+    "loads_pair",
     "loads_sides",
 ]
 
 T = TypeVar("T")
+_DIAGRAMS = ("tikz", "json", "zh")
 
 
 def load(
@@ -69,6 +73,68 @@ def loads_sides(
     return _read(_text(content, source), dim, source, None, Options(**options))
 
 
+def load_pair(
+    first: str | Path, second: str | Path, dim: int | None = None, **options: Any
+) -> Pair:
+    """Two files as the sides of an equation, read exactly. Either may be the one that states d.
+
+    The wires of circuits are paired as their files say, and the narrower circuit is padded. The
+    option `pair_wires` overrides that, as `zhx prove --pair-wires` does.
+    """
+    files = [(file_text(path), str(path), Path(path)) for path in (first, second)]
+    return _pair(files, dim, **options)
+
+
+def loads_pair(
+    first: str | bytes,
+    second: str | bytes,
+    dim: int | None = None,
+    *,
+    sources: Sequence[str] = ("the left side", "the right side"),
+    **options: Any,
+) -> Pair:
+    """As `load_pair`, for the contents of two files. Messages call them `sources`."""
+    named = zip((first, second), sources, strict=True)
+    return _pair([(_text(content, name), name, None) for content, name in named], dim, **options)
+
+
+def _pair(
+    files: Sequence[tuple[str, str, Path | None]],
+    dim: int | None,
+    side: int | None = None,
+    pair_wires: str | None = None,
+    **given: Any,
+) -> Pair:
+    from .circuits import pairing
+
+    options = Options(exact=given.pop("exact", True), **given)
+
+    def read(file: tuple[str, str, Path | None], dim: int | None) -> "Diagram | Program":
+        text, source, path = file
+        if format_of(text) in _DIAGRAMS:
+            return _one(text, dim, source, path, side, options)
+        return _reported(text, source, options, lambda held: _program(text, dim, held))
+
+    try:
+        left = read(files[0], dim)
+    except InputError as error:
+        if dim is not None:
+            raise
+        try:
+            right = read(files[1], None)
+        except InputError:
+            raise error from None
+        left = read(files[0], right.dim)
+    else:
+        right = read(files[1], left.dim)
+    names = [source for _, source, _ in files]
+    try:
+        with without_collection():
+            return pairing.pair_wires(left, right, names, pair_wires)
+    except InputError as error:
+        raise error.at(" and ".join(names)) from None
+
+
 def load_circuit(path: str | Path, dim: int | None = None, **options: Any) -> "Program":
     """The gates in a file of any circuit format."""
     text = file_text(path)
@@ -79,7 +145,14 @@ def from_cirq(circuit: Any, qubit_order: Any = None, **options: Any) -> Diagram:
     """The diagram of a Cirq circuit on qudits of one dimension, in Cirq's order or the given."""
     from .circuits.cirq import read_cirq
 
-    return read_cirq(circuit, qubit_order, Options(**options)).diagram()
+    held = Options(**options)
+    return _diagram(read_cirq(circuit, qubit_order, held), held)
+
+
+def _diagram(program: "Program", options: Options) -> Diagram:
+    if program.wiring and (note := program.wiring.note()):
+        options.notify(note)
+    return program.diagram()
 
 
 def _text(content: str | bytes, source: str | None) -> str:
@@ -149,7 +222,7 @@ def _dispatch(text: str, dim: int | None, path: Path | None, options: Options) -
         case "zh":
             return Chain((parse(text, dim),))
         case _:
-            return Chain((_program(text, dim, options).diagram(),))
+            return Chain((_diagram(_program(text, dim, options), options),))
 
 
 def _program(text: str, dim: int | None, options: Options) -> "Program":

@@ -24,6 +24,14 @@ class Chain(NamedTuple):
     names: tuple[str, ...] = ()
 
 
+class Pair(NamedTuple):
+    """Two files as the sides of an equation. `pairing` says in sentences which wire is which."""
+
+    lhs: Diagram
+    rhs: Diagram
+    pairing: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Options:
     """The keyword options of the loaders.

@@ -16,7 +16,7 @@ from ..rules.library import select
 from .budget import DEFAULT_WORK, Budget, Cancelled, Exhausted, Interrupted, Meter, Progress
 from .goals import PROVED, Equality, Outcome, hopeless
 from .record.chains import certified
-from .refutation.comparison import quotient
+from .refutation.comparison import are_close_in_size, float_disproportion, quotient
 from .refutation.countermodels import Models
 from .refutation.evidence import FEW_ENTRIES, Evidence
 from .reports import WITH_LABELS, basis, left_open, spelled, unequal, verdict_of
@@ -119,16 +119,25 @@ class _Prover(NamedTuple):
         """Find the factor that could serve, and prove the equation with that factor in it."""
         goal, _ = first = self.attempt(lhs, rhs, kind)
         witness, factor = goal.evidence.witness, goal.evidence.factor
+        agree = False  # in floating point, and up to the factor
         if witness and not goal.evidence.proportional:
             entry, a, b = witness
+            if goal.evidence.decimals:
+                if entries := float_disproportion(*goal.least, up_to=kind):
+                    return unequal(goal, entries, kind)
+                agree = entries is not None
             if not (a and b) or (kind == "phase" and a * a.conjugate() != b * b.conjugate()):
+                if agree or (goal.evidence.decimals and are_close_in_size(a, b)):
+                    return left_open(goal, "rounding")
                 return unequal(goal, [entry], kind)
             if (factor := quotient(a, b)) is None:
-                return left_open(goal, "factor")
+                return left_open(goal, "rounding" if agree else "factor")
         elif not goal.evidence.proportional or factor is None:
             return self._in_some_spelling(goal, first, Number(1), kind)
         second = self.attempt(lhs, times(rhs, factor))
         if witness and (other := second[0].evidence.witness):
+            if agree:
+                return left_open(goal, "rounding")
             return unequal(goal, [witness.entry, other.entry], kind)
         return self._in_some_spelling(goal, second, Number(factor.terms, lhs.dim), kind)
 

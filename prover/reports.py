@@ -20,10 +20,10 @@ from .verdict import Verdict
 
 WITH_LABELS = "paper,labels"
 _LONGEST_FACTOR = 200
+ROUNDING_ADVICE = "; --round-angles reads a decimal as the multiple of pi that it rounds"
 _ROUNDED = (
-    "the entries that were compared agree in floating point, but they were not shown to be exactly "
-    "equal with the decimals taken as written; --round-angles reads a decimal as the multiple of "
-    "pi that it rounds"
+    "the entries that were compared agree in floating point{}, but they were not shown to be "
+    "exactly equal with the decimals taken as written"
 )
 
 
@@ -87,7 +87,8 @@ def left_open(goal: Equality, limit: str) -> Verdict:
         remark = f"{known}, the reduction did not join them, and {LIMITS[limit]}"
         remark += f" ({most} variables at this d)" if most else " (there are none at this d)"
     elif limit == "rounding":
-        remark = _ROUNDED
+        remark = _ROUNDED.format(f" up to a {evidence.up_to}" if evidence.up_to else "")
+        remark += ROUNDING_ADVICE
     elif evidence.witness or evidence.factor is not None or limit == "entry":
         remark = f"they seem to differ, but {LIMITS[limit]}"
     elif limit not in ("cancelled", "fact", "certificate"):

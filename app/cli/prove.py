@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,6 @@ from .common import (
     loading_options,
     notice,
     progress,
-    read_diagram,
     read_sides,
     report,
 )
@@ -36,6 +36,12 @@ if TYPE_CHECKING:
     type=click.Choice(["phase", "scalar"]),
     help="Prove that A = factor * B, and give the exact factor.",
 )
+@click.option(
+    "--pair-wires",
+    metavar="HOW",
+    help="Which wires of two circuits correspond: 'position', or where each wire of the narrower "
+    "or first one starts and ends in the other, as in 2,0:0,2.  [default: as the files say]",
+)
 @export_options
 @click.option("--show", is_flag=True, help="Print the chain of equations.")
 @click.option("--no-matrix", is_flag=True, help="Build no matrix: the verdict is proved or open.")
@@ -48,6 +54,7 @@ def command(
     dim: int | None,
     rules: str | None,
     up_to: str | None,
+    pair_wires: str | None,
     proof: str | None,
     latex: str | None,
     show: bool,
@@ -63,17 +70,24 @@ def command(
     With one file, each link of its chain of equations is taken in turn.
     """
     from ...calculus.errors import InputError
-    from ...loaders import Chain
+    from ...loaders import Chain, load_pair
     from ...prover.links import overall, prove_links
     from ...prover.refutation.countermodels import read_models
+    from ...prover.reports import ROUNDING_ADVICE
     from ...rules.library import select
 
+    pairing: tuple[str, ...] = ()
     if second is None:
+        if pair_wires is not None:
+            raise InputError("--pair-wires needs two files")
         chain = read_sides(first, dim, exact=True)
         if len(chain.sides) < 2:
             raise InputError("this is one diagram, not an equation: name a second file", first)
     else:
-        chain = Chain(_read_both(first, second, dim), ("=",), ("",))
+        lhs, rhs, pairing = load_pair(
+            first, second, dim, pair_wires=pair_wires, **loading_options()
+        )
+        chain = Chain((lhs, rhs), ("=",), ("",))
     chosen = None if rules is None else [s.rule for s in select(rules, chain.sides[0].dim)]
     options = budget(work, timeout) | {"models": read_models(models) if models else ()}
     options |= {"up_to": up_to}
@@ -84,12 +98,18 @@ def command(
         except InputError as error:
             raise error.at(f"{first} and {second}" if second else first) from None
 
+    if loading_options().get("round_angles"):
+        links = [replace(one, remark=one.remark.replace(ROUNDING_ADVICE, "")) for one in links]
+
     facts, texts = [], []
     for number, verdict in enumerate(links, 1):
         mark = f"-{number}" if len(links) > 1 else ""
         _export(verdict, *(_marked(path, mark) for path in (proof, latex)))
-        facts.append(_facts(verdict))
+        facts.append(_facts(verdict) | {"pairing": list(pairing)})
         texts.append(f"Link {number}. " * bool(mark) + _text(verdict, show))
+        texts[-1] += f"\n{'. '.join(pairing)}." if pairing else ""
+        if pairing and pair_wires is None and verdict.verdict == "unequal":
+            texts[-1] += " To pair them in another way, use --pair-wires."
     if not no_store:
         from ...db.store import Store
         from ...search.stored.attempts import store_verdict
@@ -101,26 +121,6 @@ def command(
                 texts[k] += f"\nStored as run {facts[k]['run']}."
     whole = facts[0] if len(links) == 1 else {"verdict": overall(links)}
     report(as_json, whole if second else whole | {"links": facts}, "\n".join(texts))
-
-
-def _read_both(first: str, second: str, dim: int | None) -> tuple["Diagram", "Diagram"]:
-    """Either file may be the one that states d."""
-    from ...calculus.errors import InputError
-    from ._ancillas import with_shared_ancillas
-
-    if loading_options().get("ancillas") and (sides := with_shared_ancillas(first, second, dim)):
-        return sides
-    try:
-        left = read_diagram(first, dim, exact=True)
-    except InputError as error:
-        if dim is not None:
-            raise
-        try:
-            right = read_diagram(second, None, exact=True)
-        except InputError:
-            raise error from None
-        return read_diagram(first, right.dim, exact=True), right
-    return left, read_diagram(second, left.dim, exact=True)
 
 
 def _marked(path: str | None, mark: str) -> str | None:

@@ -1,6 +1,7 @@
 """The calls of gates that every reader of circuits collects, and their expansion."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ...constructions.circuit import Gate
 from ..reading import Options
 from .program import MAX_GATES, Controls, Operation, Program
 from .reals import Real
+from .wiring import Wiring
 
 Expression = Callable[[Mapping[str, Real]], Real]
 
@@ -145,8 +147,9 @@ class Schedule:
                     line=line,
                 )
 
-    def program(self, dim: int, qudits: int, options: Options) -> Program:
+    def program(self, dim: int, wiring: Wiring, options: Options) -> Program:
         """The circuit with every qudit as an output. The options say what ancillas are."""
+        qudits = len(wiring.starts)
         starts = self.ancillas if options.ancillas else {}
         if self.ancillas and not starts:
             options.notify(
@@ -156,9 +159,9 @@ class Schedule:
         elif options.ancillas and not starts:
             options.notify("the file marks no wire as an ancilla, so every wire is an input")
         flips = (Gate("X", (q,), level) for q, level in starts.items() if level)
-        inputs = tuple(q for q in range(qudits) if q not in starts)
+        inputs = tuple(q for q in wiring.starts if q not in starts)
         operations = (*flips, *self.operations(dim, qudits, options))
-        return Program(dim, qudits, operations, inputs, tuple(range(qudits)))
+        return Program(dim, qudits, operations, inputs, wiring.ends, replace(wiring, levels=starts))
 
     def operations(self, dim: int, qudits: int, options: Options) -> tuple[Operation, ...]:
         def expanded(

@@ -1,6 +1,7 @@
 """Cirq circuits on qudits. Cirq gives each gate's matrix in floats, which are made exact."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations, product
 from typing import Any
@@ -16,6 +17,7 @@ from ..floats import angle_of, nearby_fraction, recognised
 from ..reading import Options
 from .program import Block, Controls, Operation, Program, Shift, State, Twist
 from .unitaries import block, decimal
+from .wiring import Bit, Wiring
 
 MAX_STATES = 1024
 MAX_ROOT_DIM = 32
@@ -41,6 +43,7 @@ def read_cirq(circuit: Any, qubit_order: Any, options: Options) -> Program:
     check_dim(dim := dims[0])
     operations: list[Operation] = []
     measured: set[Any] = set()
+    keys: dict[str, list[int]] = {}
     # A repeated subcircuit shares its gates. Cirq's own equality is too coarse to serve as the key.
     spectra: dict[int, tuple[Any, _Entries | None]] = {}
 
@@ -56,6 +59,9 @@ def read_cirq(circuit: Any, qubit_order: Any, options: Options) -> Program:
                     raise InputError("it follows a measurement; only final ones can be dropped")
                 if isinstance(operation.gate, cirq.MeasurementGate):
                     measured.update(operation.qubits)
+                    qudits = [index[qid] for qid in operation.qubits]
+                    keys.setdefault(cirq.measurement_key_name(operation), []).extend(qudits)
+                    operations += _inversions(operation.gate, qudits, dim)
                 else:
                     plain = operation.untagged
                     operations += _operations(cirq, plain, index, dim, options, spectral)
@@ -64,8 +70,31 @@ def read_cirq(circuit: Any, qubit_order: Any, options: Options) -> Program:
                 raise type(error)(f"{place}: {error.cause}") from None
     if measured:
         options.notify(f"dropped the final measurements of {len(measured)} qudit(s)")
-    wires = tuple(range(len(index)))
-    return Program(dim, len(index), tuple(operations), wires, wires)
+    wiring = _wiring(cirq, list(index), keys, qubit_order is None)
+    return Program(dim, len(index), tuple(operations), wiring.starts, wiring.ends, wiring)
+
+
+def _inversions(measurement: Any, qudits: list[int], dim: int) -> Iterator[Operation]:
+    """An inverted measurement exchanges the results 0 and 1, and no others."""
+    if measurement.confusion_map:
+        raise InputError("a measurement with a confusion map is noisy, and so has no matrix")
+    exchange: _Entries = {((0,), (1,)): Number(1), ((1,), (0,)): Number(1)}
+    for qudit, inverted in zip(qudits, measurement.full_invert_mask(), strict=True):
+        if inverted:
+            yield Gate("X", (qudit,)) if dim == 2 else Block((qudit,), exchange)
+
+
+def _wiring(cirq: Any, qids: list[Any], keys: dict[str, list[int]], may_reorder: bool) -> Wiring:
+    on_line = cirq.LineQubit, cirq.LineQid
+    names = tuple(f"q({qid.x})" if isinstance(qid, on_line) else repr(qid) for qid in qids)
+    plain = replace(Wiring.declared(len(qids)), names=names, placed=True)
+    bits: dict[Bit, int] = {(key, k): q for key in keys for k, q in enumerate(keys[key])}
+    # Keys have no order of their own, so only the order within each can move an output.
+    sizes = {key: len(keys[key]) for key in sorted(keys, key=lambda key: min(keys[key]))}
+    wiring = plain
+    for qudits in keys.values() if may_reorder else ():
+        wiring = wiring.ending(qudits, "the measurements")
+    return replace(wiring, bits=bits, results=plain.measured(bits, sizes).results)
 
 
 def _operations(

@@ -18,8 +18,11 @@ def ditqasm(circuit: Circuit | Program) -> str:
     if not count:
         raise InputError("DITQASM cannot hold a circuit on no qudits")
     lines = ["DITQASM 2.0;"]
+    permuted = any(list(side) != sorted(side) for side in (circuit.inputs, circuit.outputs))
     for side, what in ((circuit.inputs, "inputs"), (circuit.outputs, "outputs")):
-        if side != tuple(range(count)):
+        if permuted and len(side) == count:
+            lines.append(f"// {what[0]} {' '.join(map(str, side))}")
+        elif side != tuple(range(count)):
             rest = "start in |0>" if what == "inputs" else "are postselected on <0|"
             lines.append(f"// The {what} are the qudits {list(side)}; the others {rest}.")
     if isinstance(circuit, Circuit) and circuit.sqrt:

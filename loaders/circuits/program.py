@@ -1,7 +1,7 @@
 """Circuits with the gates that files hold beyond `constructions.circuit`, and their diagrams."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
@@ -15,6 +15,7 @@ from ...calculus.numbers import Number
 from ...calculus.numbers.labels import label_of
 from ...constructions.circuit import Gate, apply_gate
 from ..floats import Angle
+from .wiring import Wiring
 
 MAX_QUDITS = 100_000
 MAX_GATES = 500_000
@@ -68,6 +69,7 @@ class Program:
     """Operations in the order of time.
 
     A qudit that is no input starts in |0>, and one that is no output is postselected on <0|.
+    `wiring` is what the file says of its wires, where each of them runs to the end.
     """
 
     dim: int
@@ -75,6 +77,7 @@ class Program:
     operations: tuple[Operation, ...]
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
+    wiring: Wiring | None = field(default=None, compare=False)
 
     def diagram(self) -> Diagram:
         """Exactly this matrix. At prime d, it has labels only where an entry calls for them."""
@@ -86,7 +89,7 @@ class Program:
         for qudit, variable in zip(self.inputs, inputs, strict=True):
             lines[qudit] = variable
         # An ancilla lives from its first gate to its last, which keeps the diagram narrow.
-        touched, outputs = list(map(_qudits, self.operations)), set(self.outputs)
+        touched, outputs = list(map(qudits_of, self.operations)), set(self.outputs)
         last = {q: k for k, qudits in enumerate(touched) for q in qudits if q not in outputs}
         for qudit in self.inputs:
             if qudit not in outputs and qudit not in last:
@@ -102,7 +105,7 @@ class Program:
         return builder.diagram(inputs, [lines[qudit] for qudit in self.outputs])
 
 
-def _qudits(operation: Operation) -> tuple[int, ...]:
+def qudits_of(operation: Operation) -> tuple[int, ...]:
     if isinstance(operation, Gate):
         return operation.qudits
     controls = tuple(qudit for qudit, _ in operation.controls)

@@ -9,9 +9,10 @@ from ...calculus.plurals import counted
 from ..reading import Options, agreed_dim
 from .calls import Builtin, Call, Definition, Schedule, check_reset
 from .program import MAX_GATES, Program, check_qudits
-from .qubit_gates import OPENQASM
+from .qubit_gates import DELAY, HQSLIB, OPENQASM, mqt_gate
 from .qudit_gates import DITQASM, DIZX
 from .tokens import Tokens
+from .wiring import Bit, qasm_wiring
 
 T = TypeVar("T")
 _NOT_UNITARY = {
@@ -58,7 +59,8 @@ def read_qasm(text: str, dim: int | None, options: Options) -> Program:
         raise error.at(None, reader.tokens.line) from None
     if not reader.qudits:
         raise InputError("the circuit has no qreg")
-    return reader.schedule.program(reader.dim or 2, reader.qudits, options)
+    wiring = qasm_wiring(text, reader.qudits, reader.bits, reader.bit_registers)
+    return reader.schedule.program(reader.dim or 2, wiring, options)
 
 
 class _Reader:
@@ -68,6 +70,8 @@ class _Reader:
         self.dim: int | None = None
         self.qudits = 0
         self.registers: dict[str, range] = {}
+        self.bit_registers: dict[str, int] = {}
+        self.bits: dict[Bit, int] = {}
         self.defined: dict[str, Definition] = {}
         self.opaque: set[str] = set()
         self.statements: list[_Broadcast | _Measurement] = []
@@ -99,12 +103,16 @@ class _Reader:
                 self.dialect, self.library = "DiZX's dialect", DIZX
                 return None
             case "include":
-                if (name := tokens.pop().strip('"')) != "qelib1.inc":
+                name = tokens.pop().strip('"')
+                if name in ("hqslib1.inc", "hqslib1_dev.inc") and self.library is OPENQASM:
+                    self.library = HQSLIB
+                elif name != "qelib1.inc":
                     raise InputError(f"{quoted(name)} is not read: paste its gates into the file")
             case "qreg":
                 self._register()
             case "creg":
-                self._bits()
+                name = tokens.name()
+                self.bit_registers[name] = self._index() or 1
             case "barrier":
                 self._barrier(self.registers)
             case "opaque":
@@ -117,7 +125,7 @@ class _Reader:
                 self.statements.append(_Measurement(word == "reset", measured, tokens.line))
                 if word == "measure":
                     tokens.need("->")
-                    self._bits()
+                    self._measure_into(measured)
             case _:
                 broadcast = self._broadcast(word, self.registers, ())
                 self.schedule.charge(broadcast.first.cost * broadcast.size)
@@ -157,9 +165,16 @@ class _Reader:
         self.tokens.need("]")
         return index
 
-    def _bits(self) -> None:
-        self.tokens.name()
-        self._index()
+    def _measure_into(self, qudits: range) -> None:
+        name, index = self.tokens.name(), self._index()
+        # Some tools leave out the declaration.
+        size = self.bit_registers.setdefault(
+            name, self.qudits if index is not None else len(qudits)
+        )
+        places = range(size) if index is None else range(size)[index : index + 1]
+        if len(places) < len(qudits):
+            raise InputError(f"{quoted(name)} has no bit for each qudit that is measured here")
+        self.bits.update(zip(((name, k) for k in places), qudits, strict=False))
 
     def _register(self) -> None:
         name, size = self.tokens.name(), self._index()
@@ -218,8 +233,12 @@ class _Reader:
     def _gate(self, name: str) -> Builtin | Definition:
         if gate := self.defined.get(name) or self.library.get(name):
             return gate
+        if name == "delay":
+            return DELAY
         if name in self.opaque:
             raise InputError(f"{quoted(name)} is an opaque gate, which has no matrix")
+        if self.library in (OPENQASM, HQSLIB) and (gate := mqt_gate(name)):
+            return gate
         unknown = f"the gate {quoted(name)} is not defined above, nor one read in {self.dialect}"
         raise InputError(_NOT_UNITARY.get(name, unknown))
 

@@ -15,11 +15,12 @@ from .calls import Call, Schedule, check_reset, constant
 from .program import MAX_GATES, Controls, Program, check_qudits
 from .qasm3_syntax import parse
 from .qasm3_values import Array, Evaluator, Qubits, Scope, Unknown, Value, Variable, real
-from .qubit_gates import OPENQASM_3, as_one_gate
+from .qubit_gates import OPENQASM_3, as_one_gate, mqt_gate
 from .reals import combined
+from .wiring import Bit, qasm_wiring
 
 MAX_STEPS = 1_000_000
-_MEASURED = Unknown("this depends on a measurement, so the circuit has no matrix")
+_MEASURED = "this depends on a measurement, so the circuit has no matrix"
 _Jump = Enum("_Jump", "BREAK CONTINUE RETURN END")
 
 
@@ -34,7 +35,8 @@ def read_qasm3(text: str, dim: int | None, options: Options) -> Program:
         raise TooLarge("calls and expressions are nested too deeply") from None
     if not machine.qudits:
         raise InputError("the circuit has no qubit")
-    return machine.schedule.program(2, machine.qudits, options)
+    wiring = qasm_wiring(text, machine.qudits, machine.bits, machine.bit_registers)
+    return machine.schedule.program(2, wiring, options)
 
 
 class _Machine:
@@ -48,6 +50,8 @@ class _Machine:
         self.qudits = self.depth = self.line = 0
         # The limit is for loops and calls, so each character of the text brings a step of its own.
         self.steps = -length
+        self.bit_registers: dict[str, int] = {}
+        self.bits: dict[Bit, int] = {}
         self.used: set[int] = set()
         self.result: Value = 0
         # The calls of the defined gate that is being written out, before its modifiers apply.
@@ -109,6 +113,10 @@ class _Machine:
                 given = self._given(node.init_expression, scope) if node.init_expression else unset
                 held = values.converted(given, node.type, scope)
                 _declare(scope, node.identifier, Variable(held, node.type))
+                if isinstance(node.type, ast.BitType) and scope is self.globals:
+                    size = values.whole(node.type.size, scope) if node.type.size else 1
+                    self.bit_registers[node.identifier.name] = size
+                self._record(node.identifier, given, scope)
             case ast.IODeclaration(identifier=name):
                 unset = Unknown(
                     f"{quoted(name.name)} is an input: declare it as a const with a value"
@@ -199,7 +207,30 @@ class _Machine:
         qubits = self._touched(node.qubit, scope)
         self.used.update(qubits)
         self.schedule.measured.update(dict.fromkeys(qubits, self.line))
-        return _MEASURED
+        return Unknown(_MEASURED, qubits)
+
+    def _record(
+        self, target: ast.Identifier | ast.IndexedIdentifier, new: Value, scope: Scope
+    ) -> None:
+        """Keep track of the qubit whose measurement each global bit holds."""
+        name = target.name if isinstance(target, ast.Identifier) else target.name.name
+        if name not in self.bit_registers or scope[name] is not self.globals[name]:
+            return
+        is_result = isinstance(new, Unknown) and new.reason == _MEASURED
+        qubits = new.measured if isinstance(new, Unknown) else ()
+        if is_result and not qubits:
+            raise InputError("a bit is computed from measurements: measure into it directly")
+        if not (qubits or self.bits):
+            return
+        # The bits are indexed as a register of qubits would be.
+        register = Variable(Qubits(range(self.bit_registers[name]), True))
+        places = self.values.qubits(target, scope.new_child({name: register})).numbers
+        self._charge(len(places))
+        if qubits and len(places) != len(qubits):
+            raise InputError(f"{len(qubits)} qubit(s) are measured into {len(places)} bit(s)")
+        for place in places:
+            self.bits.pop((name, place), None)
+        self.bits.update(zip(((name, k) for k in places), qubits, strict=False))
 
     def _assign(
         self,
@@ -214,9 +245,13 @@ class _Machine:
         variable = scope[name]
         if isinstance(variable.type, ast.ArrayReferenceType):
             raise InputError("a change to an array that was passed by reference is not read")
-        if isinstance(target, ast.IndexedIdentifier) and not isinstance(new, Unknown):
+        in_part = isinstance(target, ast.IndexedIdentifier)
+        if in_part and not isinstance(new, Unknown):
             new = Unknown(f"{quoted(name)} was assigned part by part, which is not read")
         new = self.values.binary(operator, variable.value, new) if operator else new
+        self._record(target, new, scope)
+        if in_part and isinstance(new, Unknown):
+            new = Unknown(new.reason)
         variable.value = self.values.converted(new, variable.type, scope)
 
     def _subroutine(self, node: ast.FunctionCall, scope: Scope) -> Value | None:
@@ -303,12 +338,12 @@ class _Machine:
         self, name: str, parameters: Sequence[Value], qubits: tuple[int, ...], line: int
     ) -> list[Call]:
         if (gate := self.gates.get(name)) is None:
-            if name not in OPENQASM_3:
+            if (builtin := OPENQASM_3.get(name) or mqt_gate(name)) is None:
                 raise InputError(
                     f"the gate {quoted(name)} is not defined above, nor in stdgates.inc"
                 )
             given = tuple(constant(real(x)) for x in parameters)
-            return [Call(name, OPENQASM_3[name], qubits, line, given).checked()]
+            return [Call(name, builtin, qubits, line, given).checked()]
         if (len(parameters), len(qubits)) != (len(gate.arguments), len(gate.qubits)):
             raise InputError(
                 f"{quoted(name)} takes {len(gate.arguments)} parameter(s) and {len(gate.qubits)} "

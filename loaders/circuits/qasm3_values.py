@@ -14,6 +14,7 @@ from ...calculus.errors import InputError, TooLarge, quoted
 from ..reading import Options
 from .program import check_qudits
 from .qasm3_syntax import DecimalLiteral, Registers
+from .qasm3_words import Turn, Word, on_angles, on_bits, on_words, turn_of
 from .reals import FUNCTIONS, PI, Real, applied, combined
 
 _MAX_BITS = 1024
@@ -27,9 +28,13 @@ class Qubits(NamedTuple):
 
 
 class Unknown(NamedTuple):
-    """A value that exists only when the circuit runs, and the reason for that."""
+    """A value that exists only when the circuit runs, and the reason for that.
+
+    If it is the plain result of a measurement, `measured` has the qubit of each of its bits.
+    """
 
     reason: str
+    measured: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Array:
     items: Sequence["Value"]
 
 
-Value = int | Real | Qubits | Array | Unknown
+Value = int | Real | Turn | Qubits | Array | Unknown
 
 
 @dataclass
@@ -67,7 +72,7 @@ def _number(value: Value) -> int | Real:
         raise InputError(value.reason)
     if isinstance(value, Qubits | Array):
         raise InputError("expected a number, but found qubits or an array")
-    return value
+    return value.value if isinstance(value, Turn) else value
 
 
 def _sign(value: Value) -> int:
@@ -94,7 +99,9 @@ class Evaluator:
     def value(self, node: ast.QASMNode, scope: Scope) -> Value:
         self.charge(1)
         match node:
-            case ast.IntegerLiteral() | ast.BooleanLiteral() | ast.BitstringLiteral():
+            case ast.BitstringLiteral():
+                return Word(_bounded(node.value), node.width)
+            case ast.IntegerLiteral() | ast.BooleanLiteral():
                 return _bounded(int(node.value))
             case DecimalLiteral():
                 return Real.of(node.value)
@@ -102,8 +109,10 @@ class Evaluator:
                 if name not in scope and name not in _CONSTANTS:
                     raise InputError(f"nothing is called {quoted(name)} here")
                 return scope[name].value if name in scope else _CONSTANTS[name]
-            case ast.UnaryExpression(op=op, expression=inner) if op.name != "~":
+            case ast.UnaryExpression(op=op, expression=inner):
                 x = self.value(inner, scope)
+                if op.name == "~":
+                    return Unknown(x.reason) if isinstance(x, Unknown) else on_bits("~", x)
                 return int(not _sign(x)) if op.name == "!" else self.binary("-", 0, x)
             case ast.BinaryExpression(op=op, lhs=lhs, rhs=rhs) if op.name in ("&&", "||"):
                 either = op.name == "||"
@@ -131,7 +140,7 @@ class Evaluator:
                 check_qudits(count := sum(map(len, parts)))
                 self.charge(count)
                 return Qubits([q for part in parts for q in part], True)
-        return Unknown("durations, complex numbers, ~ and sizeof with a dimension are not read")
+        return Unknown("durations, complex numbers and sizeof with a dimension are not read")
 
     def holds(self, node: ast.QASMNode, scope: Scope) -> bool:
         return bool(_sign(self.value(node, scope)))
@@ -165,15 +174,27 @@ class Evaluator:
     def binary(self, name: str, left: Value, right: Value) -> Value:
         for side in left, right:
             if isinstance(side, Unknown):
-                return side
+                return Unknown(side.reason)
+        if isinstance(left, Turn) or isinstance(right, Turn):
+            a, b = (x if isinstance(x, Turn) else _number(x) for x in (left, right))
+            if (found := on_angles(name, a, b, self.options)) is not None:
+                return found
+            if name in _COMPARISONS:
+                left, right = (self._like(x, a if isinstance(a, Turn) else b) for x in (a, b))
         a, b = _number(left), _number(right)
         if name in _COMPARISONS:
-            return int(_COMPARISONS[name](_sign(self.binary("-", a, b)), 0))
+            plain = (int(x) if isinstance(x, int) else x for x in (a, b))
+            return int(_COMPARISONS[name](_sign(self.binary("-", *plain)), 0))
         if isinstance(a, int) and isinstance(b, int) and not (name == "**" and b < 0):
-            return self._on_integers(name, a, b)
+            return on_words(name, a, b, self._on_integers(name, a, b))
         if name not in ("+", "-", "*", "/", "**"):
             raise InputError(f"the operator {name} is read only between integers")
         return combined(name.replace("**", "^"), real(a), real(b))
+
+    def _like(self, x: Value, angle: Value) -> Value:
+        """What is compared with an angle is an angle too."""
+        size = angle.size if isinstance(angle, Turn) else None
+        return x if isinstance(x, Turn) else turn_of(real(x), size, self.options)
 
     def _on_integers(self, name: str, a: int, b: int) -> int:
         if name in ("/", "%"):
@@ -205,33 +226,21 @@ class Evaluator:
             case ast.FloatType():
                 return real(value)
             case ast.AngleType():
-                return self._angle(real(value), kind.size and self.whole(kind.size, scope))
+                size = kind.size and self.whole(kind.size, scope)
+                if isinstance(value, Word) and value.size == size:
+                    return Turn.of_steps(value, value.size)
+                return turn_of(real(value), size, self.options)
             case ast.IntType() | ast.UintType() | ast.BitType():
-                number = _number(value)
+                as_bits = isinstance(value, Turn) and value.size and isinstance(kind, ast.BitType)
+                number = value.steps if as_bits and isinstance(value, Turn) else _number(value)
                 number = number if isinstance(number, int) else self._whole_part(number, math.trunc)
                 size = self.whole(kind.size, scope) if kind.size else 64
                 signed = isinstance(kind, ast.IntType)
                 length = (~number if number < 0 else number).bit_length() + signed
                 if length > size or (number < 0 and not signed):
                     raise InputError(f"{quoted(str(number))} does not fit its variable's type")
-                return number
+                return Word(number, size) if kind.size and not signed else int(number)
         return Unknown("durations and complex numbers are not read")
-
-    def _angle(self, value: Real, size: int | None) -> Real:
-        """The type `angle` lies in [0, 2 pi), on a grid of 2^size steps."""
-        turns = math.floor(
-            value.terms.get(1, 0) / 2 if value.terms.keys() <= {1} else float(value) / math.tau
-        )
-        value = combined("-", value, Real.of(2 * turns, 1))
-        if size is None:
-            return value
-        if not 0 < size <= 64:
-            raise InputError("an angle has from 1 to 64 bits")
-        step = Real.of(Fraction(2, 2**size), 1)
-        steps = combined("/", value, step)
-        if steps.rational is None or steps.rational.denominator > 1:
-            self.options.rounded(f"an angle of {size} bits")
-        return combined("*", Real.of(round(steps.rational or float(steps)) % 2**size), step)
 
     def _whole_part(self, value: Real, rounding: Callable[[Fraction | float], int]) -> int:
         if value.rational is None:
@@ -245,6 +254,14 @@ class Evaluator:
         if name in ("floor", "ceiling") and len(values) == 1:
             rounding = math.floor if name == "floor" else math.ceil
             return Real.of(self._whole_part(real(values[0]), rounding))
+        if (name, len(values)) in (("rotl", 2), ("rotr", 2), ("popcount", 1)):
+            places = self.whole(node.arguments[1], scope) if name != "popcount" else 0
+            first = values[0]
+            return (
+                Unknown(first.reason)
+                if isinstance(first, Unknown)
+                else on_bits(name, first, places)
+            )
         if name in FUNCTIONS and len(values) == 1:
             return applied(name, real(values[0]))
         raise InputError(f"there is no function {quoted(name)} of {len(values)} argument(s)")
@@ -252,7 +269,12 @@ class Evaluator:
     def _indexed(self, whole: Value, index: ast.IndexElement, scope: Scope) -> Value:
         for part in index if isinstance(index, list) else [index]:
             if isinstance(whole, Unknown):
-                return whole
+                if not whole.measured:
+                    return whole
+                chosen = self._indexed(Qubits(whole.measured, True), index, scope)
+                return Unknown(whole.reason, chosen.numbers if isinstance(chosen, Qubits) else ())
+            if isinstance(whole, Turn) and whole.size:
+                whole = whole.steps
             if isinstance(whole, int) and 0 <= (k := self.whole(part, scope)) <= _MAX_BITS:
                 whole = whole >> k & 1
                 continue

@@ -1,12 +1,14 @@
 """Reading the .qc format of the T-count benchmarks, and the .tfc format that it extends."""
 
 import re
+from dataclasses import replace
 
 from ...calculus.errors import InputError, quoted
 from ..reading import Options, agreed_dim
 from .calls import Call, Definition, Schedule
 from .program import MAX_GATES, Program, check_qudits
 from .qubit_gates import qubit_builtin
+from .wiring import Wiring
 
 # Tools disagree on what more wires mean for these gates, so they take exactly as many as they need.
 _PLAIN = {"h": "h", "x": "x", "y": "y", "swap": "swap", "t": "t", "t*": "tdg"}
@@ -30,7 +32,7 @@ def read_qc(text: str, dim: int | None, options: Options) -> Program:
     if not reader.ended or reader.scope is not None:
         raise InputError("the circuit has no BEGIN, or no END: is the file cut short?")
     reader.mark_ancillas(options)
-    return reader.schedule.program(2, len(reader.wires), options)
+    return reader.schedule.program(2, reader.wiring(), options)
 
 
 def number_wires(names: list[str], wires: dict[str, int]) -> dict[str, int]:
@@ -67,14 +69,21 @@ class _Reader:
             self.body.append(self._call(word, rest, self.scope, line).checked())
             self.schedule.charge(self.body[-1].cost if self.name is None else 1)
 
+    def wiring(self) -> Wiring:
+        """The wires that .i and .o list are in the order of those lists."""
+        inputs, outputs = (
+            [self.wires[name] for name in self.lists.get(key, []) if name in self.wires]
+            for key in (".i", ".o")
+        )
+        wiring = replace(Wiring.declared(len(self.wires)), names=tuple(self.wires))
+        return wiring.starting(inputs, "the line .i").ending(outputs, "the line .o")
+
     def mark_ancillas(self, options: Options) -> None:
         """The wires that .i leaves out start in 0, or at the levels that .c lists."""
-        inputs, outputs, levels = (self.lists.get(key, []) for key in (".i", ".o", ".c"))
-        if outputs and outputs != list(self.wires):
-            options.notify("every wire of .v is an output, in that order, whatever .o lists")
+        outputs, levels = (self.lists.get(key, []) for key in (".o", ".c"))
+        if outputs and set(outputs) != self.wires.keys():
+            options.notify("every wire of .v is an output, whether or not .o lists it")
         listed = set(self.lists.get(".i", self.wires))
-        if inputs and inputs != [name for name in self.wires if name in listed]:
-            options.notify("the inputs are in the order of .v, whatever .i lists")
         rest = [k for name, k in self.wires.items() if name not in listed]
         if options.ancillas:
             if unknown := listed - self.wires.keys():
@@ -105,13 +114,14 @@ class _Reader:
                 raise InputError(f"no wire is called {quoted(name)}")
             return scope[name]
 
-        repeated = re.fullmatch(r"(.+)\^([0-9]{1,9})", word)
+        repeated = re.fullmatch(r"(.+)\^(-?[0-9]{1,9})", word)
         name, power = (repeated[1], int(repeated[2])) if repeated else (word, 1)
         if name in self.defined:
             return Call(name, self.defined[name], tuple(map(wire, names)), line, power=power)
-        name = word.lower()
+        name = name.lower()
         if name in _PLAIN:
-            return Call(word, qubit_builtin(_PLAIN[name]), tuple(map(wire, names)), line)
+            gate = qubit_builtin(_PLAIN[name])
+            return Call(word, gate, tuple(map(wire, names)), line, power=power)
         toffoli = re.fullmatch(r"[tf]([0-9]{1,6})", name)
         if not (toffoli or name in _CONTROLLED):
             raise InputError(f"unknown gate {quoted(word)}")
@@ -124,6 +134,5 @@ class _Reader:
             (wire(c), 1) if c in scope else (wire(c.removesuffix("'")), 0)
             for c in names[: -gate.arity]
         ]
-        return Call(
-            word, gate, tuple(map(wire, names[-gate.arity :])), line, controls=tuple(controls)
-        )
+        targets = tuple(map(wire, names[-gate.arity :]))
+        return Call(word, gate, targets, line, controls=tuple(controls), power=power)

@@ -21,6 +21,8 @@ _ARITY = {
     "pzz": 2,
     "rzz": 2,
     "rxx": 2,
+    **dict.fromkeys(["ryy", "rzx", "zz", "rxxyyzz", "xx_plus_yy", "xx_minus_yy"], 2),
+    **dict.fromkeys(["iswap", "iswapdg", "dcx", "ecr"], 2),
     "w": 2,
     "peres": 2,
     "rccx": 3,
@@ -89,6 +91,38 @@ def qubit_gate(
             parity = Gate("CX", (qubits[1], q))
             middle = qubit_gate("p" if name == "pzz" else "rz", [q], on, angles)
             yield from (*basis, parity, *middle, parity, *basis)
+        case "spec_U":
+            yield from qubit_gate("u", [q], on, [*angles, angles[0] / 2])
+        case "spec_u2" | "spec_u3":
+            *_, phi, lam = angles
+            yield from (*qubit_gate(name[5:].rstrip("3"), [q], on, angles), *turn(-(phi + lam) / 2))
+        case "r":
+            theta, phi = angles
+            yield from (*turn(-phi, q), *qubit_gate("rx", [q], on, [theta]), *turn(phi, q))
+        case "ryy":
+            basis = [Phase(-_HALF, ((qubit, 1),)) for qubit in qubits]
+            yield from (*basis, *qubit_gate("rxx", qubits, on, angles), *_inverse(basis))
+        case "rzx":
+            second = Gate("H", (qubits[1],))
+            yield from (second, *qubit_gate("rzz", qubits, on, angles), second)
+        case "zz":
+            yield from qubit_gate("rzz", qubits, on, [_HALF])
+        case "rxxyyzz":
+            for axis, angle in zip(("rxx", "ryy", "rzz"), angles, strict=True):
+                yield from qubit_gate(axis, qubits, on, [angle])
+        case "xx_plus_yy" | "xx_minus_yy":
+            theta, beta = angles
+            sign = 1 if name == "xx_plus_yy" else -1
+            middle = qubit_gate("rxxyyzz", qubits, on, [theta / 2, theta * sign / 2, _NONE])
+            yield from (*turn(beta * sign, q), *middle, *turn(-beta * sign, q))
+        case "iswap" | "iswapdg":
+            phase = qubit_gate("pzz", qubits, on, [_HALF if name == "iswap" else -_HALF])
+            yield from (*phase, *qubit_gate("swap", qubits, on))
+        case "dcx":
+            yield from qubit_gate("x", qubits[1:], (*on, (q, 1)))
+            yield from qubit_gate("x", [q], (*on, (qubits[1], 1)))
+        case "ecr":
+            yield from (*qubit_gate("rzx", qubits, on, [_HALF]), *qubit_gate("x", [q], on))
         case "rccx":
             a, b, c = qubits
             yield from qubit_gate("z", [c], (*on, (a, 1)))
@@ -222,10 +256,40 @@ OPENQASM = _library(
     },
     {"rz": "p", "rzz": "pzz"},
 )
-OPENQASM_3 = _library(
-    {
-        "U u2 u3": "U, u2 and u3 have Qiskit's matrices; in the specification of OpenQASM 3 their "
-        "global phases differ"
-    },
-    {},
-) | {"gphase": qubit_builtin("gphase", 0, 1)}
+# Quantinuum's library, for which pytket writes.
+HQSLIB = _library({}, {}) | {
+    "Rz": qubit_builtin("rz", 0, 1),
+    "U1q": qubit_builtin("r", 0, 2),
+    "ZZ": qubit_builtin("zz"),
+    "RZZ": qubit_builtin("rzz", 0, 1),
+    "Rxxyyzz": qubit_builtin("rxxyyzz", 0, 3),
+}
+_SPECIFIED = (
+    "U, u2 and u3 have the matrices of the OpenQASM 3 specification. Qiskit's differ from those by "
+    "a phase, which is global unless the gate is under ctrl or pow"
+)
+OPENQASM_3 = _library({}, {}) | {
+    "gphase": qubit_builtin("gphase", 0, 1),
+    "U": qubit_builtin("spec_U", 0, 3, _SPECIFIED),
+    "u2": qubit_builtin("spec_u2", 0, 2, _SPECIFIED),
+    "u3": qubit_builtin("spec_u3", 0, 3, _SPECIFIED),
+}
+DELAY = qubit_builtin("id", 0, 1)
+
+# By their numbers of parameters.
+_MQT = {
+    0: "x y z h s sdg t tdg sx sxdg id swap iswap iswapdg dcx ecr",
+    1: "p u1 phase rx ry rz rxx ryy rzz rzx",
+    2: "u2 r xx_plus_yy xx_minus_yy",
+    3: "U u u3",
+}
+_MQT_NAMES = {"u1": "p", "phase": "p", "U": "u", "u3": "u"}
+
+
+def mqt_gate(name: str) -> Builtin | None:
+    """A gate that MQT writes with no definition. Each c before its name is a control."""
+    base = name.lstrip("c")
+    for parameters, names in _MQT.items():
+        if base in names.split():
+            return qubit_builtin(_MQT_NAMES.get(base, base), len(name) - len(base), parameters)
+    return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
 from ...calculus.errors import InputError
 from ...calculus.numbers import Number
@@ -73,6 +74,36 @@ def _two_levels(use: Use) -> Iterator[Operation]:
     yield Block((q,), entries, on, spelling)
 
 
+def _light_shift(use: Use) -> Iterator[Operation]:
+    """The phase exp(-i theta) where the two qudits are at one level."""
+    (a, b), theta = use.qudits, use.parameters[0].angle(use.options)
+    yield from (Phase(-theta, (*use.controls, (a, k), (b, k))) for k in range(use.dim))
+
+
+def _molmer_sorensen(use: Use) -> Iterator[Operation]:
+    """exp(-i theta (G + G')^2/4), where G is X on the levels 0 and 1 of a qudit, and 0 above."""
+    (a, b), theta = use.qudits, use.parameters[0].angle(use.options)
+
+    def turned(sign: int) -> Iterator[Operation]:
+        """A quarter turn about Y, which makes G diagonal."""
+        quarter = Real.of(Fraction(1, 2), 1)
+        given = [Real.of(0), Real.of(1), Real.of(Fraction(sign, 2), 1), quarter]
+        for q in (a, b):
+            yield from _two_levels(
+                use._replace(name="rxy", parameters=given, qudits=(q,), controls=())
+            )
+
+    yield from turned(1)
+    for j, k in product((0, 1), range(use.dim)):
+        if k == j:
+            yield Phase(-theta, (*use.controls, (a, j), (b, k)))
+        elif k > 1:
+            yield from (
+                Phase(-theta / 4, (*use.controls, (p, j), (q, k))) for p, q in ((a, b), (b, a))
+            )
+    yield from turned(-1)
+
+
 def _permutation(use: Use) -> Iterator[Operation]:
     images = [x.whole() for x in use.parameters]
     if sorted(images) != list(range(use.dim)):
@@ -92,6 +123,8 @@ DITQASM = {
     **{name: Builtin(None, 1, _two_levels) for name in ("rxy", "rz", "rh", "virtrz")},
     "csum": Builtin(0, 2, partial(_clifford, "CX", 1)),
     "cx": Builtin(None, 2, _two_levels),
+    "ls": Builtin(1, 2, _light_shift),
+    "ms": Builtin(1, 2, _molmer_sorensen),
     "pm": Builtin(None, 1, _permutation),
     "s": Builtin(0, 1, partial(_s, 1, 1)),
 }

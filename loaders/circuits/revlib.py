@@ -1,6 +1,8 @@
 """Reading RevLib's .real format of reversible circuits."""
 
 import re
+from collections import Counter
+from dataclasses import replace
 
 from ...calculus.errors import InputError, quoted
 from ..reading import Options, agreed_dim
@@ -8,6 +10,7 @@ from .calls import Call, Definition, Schedule
 from .program import MAX_GATES, Program
 from .qc import number_wires
 from .qubit_gates import qubit_builtin
+from .wiring import Wiring, counted_names
 
 # Each gate's letters, with its base and power. Its last wires are targets and the rest controls.
 _GATES = {"t": ("x", 1), "f": ("swap", 1), "p": ("peres", 1), "pi": ("peres", -1)}
@@ -30,7 +33,7 @@ def read_real(text: str, dim: int | None, options: Options) -> Program:
                 raise error.at(None, number) from None
     if not reader.ended:
         raise InputError("the circuit has no .begin, or no .end: is the file cut short?")
-    return reader.schedule.program(2, len(reader.block.wires), options)
+    return reader.schedule.program(2, reader.main.wiring(), options)
 
 
 class _Block:
@@ -42,6 +45,16 @@ class _Block:
         self.header: dict[str, str] = {}
         self.names: dict[str, list[str]] = {".inputs": [], ".outputs": []}
         self.body: list[Call] = []
+
+    def wiring(self) -> Wiring:
+        """An output that has the name of an input is the end of that wire."""
+        inputs, outputs = self.names[".inputs"] or list(self.wires), self.names[".outputs"]
+        times = Counter(outputs)
+        labels = {name: k for k, name in enumerate(outputs) if times[name] == 1}
+        wiring = replace(Wiring.declared(len(inputs)), names=counted_names(inputs), labels=labels)
+        if labels.keys() != set(inputs) or len(labels) < len(inputs):
+            return wiring
+        return wiring.ending([labels[name] for name in inputs], "the line .outputs")
 
 
 class _Reader:
@@ -68,7 +81,8 @@ class _Reader:
         elif key in (".numvars", ".constants", ".garbage"):
             block.header[key] = "".join(rest)
         elif key in block.names:
-            block.names[key] += rest
+            # A name in quotes may have spaces.
+            block.names[key] += (x.strip('"') for x in re.findall(r'"[^"]*"|\S+', " ".join(rest)))
         elif key == ".module" and not block.name:
             if len(rest) != 1:
                 raise InputError("a module in another file is not read: paste it into this one")
@@ -90,9 +104,9 @@ class _Reader:
         block.begun = True
         if not block.name:
             self.schedule.ancillas = {k: int(c) for k, c in enumerate(constants) if c != "-"}
-            before, after = block.names.values()
-            if before != after and sorted(before) == sorted(after):
-                self.options.notify("the outputs are in the order of .variables, not of .outputs")
+            for key, names in block.names.items():
+                if names and len(names) != count:
+                    raise InputError(f"{key} must have one name for each of {count} wire(s)")
             if "1" in block.header.get(".garbage", ""):
                 self.options.notify("the wires that are marked as garbage are outputs all the same")
 

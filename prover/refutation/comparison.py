@@ -5,6 +5,8 @@ from dataclasses import replace
 from math import comb, log, prod
 from typing import NamedTuple
 
+import numpy as np
+
 from ...calculus.errors import InputError, TooLarge
 from ...calculus.fused import Box, Fused
 from ...calculus.numbers import Number
@@ -113,11 +115,19 @@ def sqrt_power(number: Number, dim: int) -> int | None:
 
 
 def has_decimals(*sides: Fused) -> bool:
-    """Whether a label comes from a decimal angle, in radians or in multiples of pi."""
+    """Whether a label is a float, or comes from a decimal angle in radians or in half turns."""
     labels = {(box.label, side.dim) for side in sides for box in side.boxes if box.label}
     values = [label_value(*label) for label in labels]
     symbolic = any(number.symbols for number in values)
-    return not symbolic and any(n.transcendental or n.order % 5**5 == 0 for n in values)
+    floats = any(c.denominator % 5**12 == 0 for n in values for c in n.terms.values())
+    angles = any(n.transcendental or n.order % 5**5 == 0 for n in values)
+    return not symbolic and (angles or floats)
+
+
+def are_close_in_size(a: Number, b: Number) -> bool:
+    """Whether rounded angles could account for the difference of two entries' moduli."""
+    x, y = abs(complex(a)), abs(complex(b))
+    return abs(x - y) <= TOLERANCE * max(x, y, 1e-3)
 
 
 def are_close(a: Number, b: Number) -> bool:
@@ -127,11 +137,39 @@ def are_close(a: Number, b: Number) -> bool:
 
 def float_difference(left: Fused, right: Fused) -> tuple[Entry, float] | None:
     """Where the matrices differ most in floating point, and by what share of the largest entry."""
+    if not (floats := _float_matrices(left, right)):
+        return None
+    first, second = floats
+    gaps, largest = abs(first - second), max(abs(first).max(), abs(second).max())
+    return _largest(gaps), float(gaps.max() / (largest or 1))
+
+
+def float_disproportion(left: Fused, right: Fused, up_to: str) -> list[Entry] | None:
+    """Entries that rule out any phase or scalar by more than rounding could account for.
+
+    The list is empty if there are none, and None if the matrices are too large.
+    """
+    if not (floats := _float_matrices(left, right)):
+        return None
+    first, second = floats
+    pivot = _largest(abs(first))
+    a, b = first[pivot], second[pivot]
+    if up_to == "phase" and abs(abs(a) - abs(b)) > TOLERANCE * max(abs(a), abs(b)):
+        return [pivot]
+    if not (scale := abs(a) * abs(second).max()):
+        return [_largest(abs(first) + abs(second))]
+    gaps = abs(first * b - second * a)
+    return [pivot, _largest(gaps)] if gaps.max() > TOLERANCE * scale else []
+
+
+def _float_matrices(left: Fused, right: Fused) -> tuple[np.ndarray, np.ndarray] | None:
     if left.dim ** len(left.inputs + left.outputs) > MOST_ENTRIES // 4:
         return None
     try:
-        first, second = float_matrix(left), float_matrix(right)
+        return float_matrix(left), float_matrix(right)
     except TooLarge:
         return None
-    gaps, largest = abs(first - second), max(abs(first).max(), abs(second).max())
-    return divmod(int(gaps.argmax()), gaps.shape[1]), float(gaps.max() / (largest or 1))
+
+
+def _largest(sizes: np.ndarray) -> Entry:
+    return divmod(int(sizes.argmax()), sizes.shape[1])

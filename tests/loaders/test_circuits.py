@@ -275,7 +275,7 @@ def test_what_cirq_may_hold_and_a_diagram_may_not():
         ("OPENQASM 1.0;", "versions are 2 and 3"),
         (DIT + "h q[1] ctl q[1] [2];", "line 3: .*twice"),
         (DIT + "h q[1] ctl q[0] [3];", "level"),
-        (DIT + "ms (pi) q[0], q[1];", "'ms'"),
+        (DIT + "rdu q[0], q[1];", "'rdu'"),
         (DIT + "rz (1, 1, pi) q[0];", "levels"),
         (".v a b\nBEGIN\nT a b\nEND", "line 3: 'T' acts on 1"),
         (".v a b\nBEGIN\nH c\nEND", "line 3: no wire is called 'c'"),

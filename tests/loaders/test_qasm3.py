@@ -19,7 +19,7 @@ GATES |= {
         cirq.unitary(
             cirq.Circuit(cirq.rz(2.0)(QUBITS[0]), cirq.ry(0.5)(QUBITS[0]), cirq.rz(1.0)(QUBITS[0]))
         )
-        * np.exp(1.5j)
+        * np.exp(1.75j)
     )
 }
 GATES |= {

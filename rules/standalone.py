@@ -1500,6 +1500,14 @@ class Ring:
                 return True
         return False
 
+    def are_proportional(self, lhs: Diagram, rhs: Diagram) -> bool:
+        """Whether one side is a multiple of the other. A side that is 0 is one."""
+        left, right = self.value(lhs), self.value(rhs)
+        if not left or left.keys() != right.keys():
+            return not left or not right
+        first = min(left)
+        return all(times(left[first], right[xs]) == times(left[xs], right[first]) for xs in left)
+
     def satisfies(self, schema: Schema, is_shipped: bool) -> bool:
         characteristic = len(self.whole)
         if is_shipped and schema.name in read_rules(RULES_OF_EVERY_RING):
@@ -1539,6 +1547,11 @@ def read_model(record: dict[str, Any], d: int) -> Count | Tally | Ring:
 # ==================================================================================================
 
 
+KEYS = {"format", "version", "verdict", "dim", "lhs", "rhs", "rules", "assumptions", "nonzero"}
+KEYS |= {"equations", "proof", "outline", "entry", "reduced", "up_to", "second"}
+KEYS |= {"model", "any_sqrt", "any_scalar"}
+
+
 def field(record: Any, key: str, kind: type, default: Any = None) -> Any:
     value = record.get(key, default) if type(record) is dict else None
     # The type is compared exactly, since Python takes true and false for numbers.
@@ -1574,6 +1587,8 @@ class Certificate:
     def __init__(self, data: Any) -> None:
         require(field(data, "format", str) == "zhx-certificate", "this is no certificate")
         judge_only_if(field(data, "version", int) == 1, "the certificate is of another version")
+        # A later release may add a key that claims more, and this copy would not check that.
+        judge_only_if(data.keys() <= KEYS, "the certificate has a key that it does not know")
         self.data, self.d = data, field(data, "dim", int)
         require(2 <= self.d <= 1000, "the dimension is not between 2 and 1,000")
         lhs, self.inputs = read_diagram(field(data, "lhs", str), self.d)
@@ -1764,6 +1779,10 @@ class Certificate:
         require(model.value(lhs) != model.value(rhs), "the equation holds in the model")
         if field(self.data, "any_sqrt", bool, False):
             require(not model.agree_up_to_sqrt(lhs, rhs), "a power of sqrt mends the equation")
+        if field(self.data, "any_scalar", bool, False):
+            # A closed diagram is a number in the model. Only in a ring has a side several entries.
+            apart = isinstance(model, Ring) and not model.are_proportional(lhs, rhs)
+            require(apart, "a closed diagram may mend the equation")
         for name in self.rules:
             if name not in BUILT_IN and (schema := self.schema(name)):
                 holds = model.satisfies(schema, name not in self.assumptions)

@@ -167,6 +167,20 @@ def test_neither_accepts_a_known_false_certificate(faults, name, code):
     assert (first(certificate), second(certificate)) == (1, code)
 
 
+def test_both_check_the_claim_that_no_closed_diagram_helps():
+    zeros = "Z(p q r) H(p q r)", "Z(p) H(p)"
+    cases = [
+        (CUBE, "F_9", 0),
+        (zeros, "Z_3[t]/(t^2)", 1),
+        (ZERO, "the ring with one element, s = -1", 1),
+    ]
+    for sides, model, code in cases:
+        plain = modelled(3, sides, "basic", model)
+        assert (first(plain), second(plain)) == (0, 0)
+        assert [judge(plain | {"any_scalar": True}) for judge in (first, second)] == [code, code]
+        assert second(plain | {"any_rules": True}) == 3
+
+
 def test_both_read_conjugates_quotients_radians_and_greek():
     labels = {"r": "conj(θ)*exp(0.3*i)/(1+i)", "s": "a^-2*exp(i*pi/5)"}
     certificate = one_step(shipped()["multiply"], 3, {}, labels)

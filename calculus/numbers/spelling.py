@@ -28,6 +28,13 @@ from .terms import (
 )
 
 _HALF = Fraction(1, 2)
+_GREEK_COMMANDS = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi
+rho varsigma sigma tau upsilon varphi chi psi omega epsilon vartheta phi varpi varrho
+Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
+_GREEK = dict(zip("αβγδεζηθικλμνξπρςστυφχψωϵϑϕϖϱΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_COMMANDS.split(), strict=True))
+# The others look like Latin letters, and are set upright to tell them from those.
+_LOOKALIKES = zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ", "oABEZHIKMNOPTX", strict=True)
+_GREEK |= {greek: f"mathrm{{{latin}}}" for greek, latin in _LOOKALIKES}
 
 
 class _Summand(NamedTuple):
@@ -126,7 +133,17 @@ def _latex_raised(base: str, power: Rational) -> str:
 def _latex_name(name: str) -> str:
     if name != plain_name(name):
         return rf"\overline{{{_latex_name(plain_name(name))}}}"
-    return name if len(name) <= 1 else r"\mathit{" + name.replace("_", r"\_") + "}"
+    letters = "".join(map(_latex_letter, name))
+    return letters if len(name) <= 1 else rf"\mathit{{{letters}}}"
+
+
+def _latex_letter(letter: str) -> str:
+    """pdfLaTeX takes only ASCII in a formula. A letter with no command is named by its code."""
+    if letter in _GREEK:
+        return f"{{\\{_GREEK[letter]}}}"
+    if letter.isascii():
+        return letter.replace("_", r"\_")
+    return rf"{{\mathrm{{[U{{+}}{ord(letter):04X}]}}}}"
 
 
 def _angle(turn: Fraction) -> tuple[int, int]:

@@ -10,7 +10,7 @@ from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
 from ..calculus.files import decode
 from ..calculus.text import parse
-from .formats import file_text, foreign, format_of, refuse_binary
+from .formats import file_text, foreign, format_of, is_circuit, refuse_binary
 from .reading import DIRECTIONS, Chain, Options, Pair
 
 if TYPE_CHECKING:
@@ -32,7 +32,6 @@ __all__ = [
 ]
 
 T = TypeVar("T")
-_DIAGRAMS = ("tikz", "json", "zh")
 
 
 def load(
@@ -111,7 +110,7 @@ def _pair(
 
     def read(file: tuple[str, str, Path | None], dim: int | None) -> "Diagram | Program":
         text, source, path = file
-        if format_of(text) in _DIAGRAMS:
+        if not is_circuit(text):
             return _one(text, dim, source, path, side, options)
         return _reported(text, source, options, lambda held: _program(text, dim, held))
 

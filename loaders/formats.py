@@ -121,6 +121,10 @@ def format_of(text: str) -> Format:
     return found
 
 
+def is_circuit(text: str) -> bool:
+    return format_of(text) not in ("zh", "tikz", "json")
+
+
 def file_text(path: str | Path) -> str:
     refuse_binary(data := read_bytes(path), str(path))
     return decode(data, str(path))

@@ -78,3 +78,18 @@ def test_assumptions_show_and_a_stored_word_is_not_believed(visit, store):
         assert assumed.id not in [run.id for run in runs.list_runs(store)]
     finally:
         store.database.write("MATCH (r:Run {id: $run}) SET r.stop = 'proved'", run=assumed.id)
+
+
+def test_the_wires_of_two_circuit_files_are_paired(visit, faults):
+    page = visit("prove")
+    for side, letter in (("left", "a"), ("right", "b")):
+        part(page, f"{side}-source").get_by_text("File").click()
+        chooser = part(page, f"{side}-file").locator("input[type=file]")
+        chooser.set_input_files(faults / "circuits" / f"idle-qubits-{letter}.qasm")
+        expect(part(page, f"{side}-preview").locator(".H")).to_have_count(1)
+    expect(page.get_by_text("idle-qubits-a.qasm was padded with 1 idle wire")).to_be_visible()
+    press(page, "prove")
+    expect(claim(page)).to_contain_text("Proved")
+    page.get_by_label("Pair wires", exact=True).fill("1,0")
+    press(page, "prove")
+    expect(claim(page)).to_contain_text("Unequal")

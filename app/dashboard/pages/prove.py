@@ -18,6 +18,7 @@ from ..runtime.services import store
 from ..runtime.shared import in_page_words, rule_sets, run_title, say, sentences, switch
 from ..runtime.waiting import Done
 from ..widgets import address, fields
+from ..widgets.circuit_pair import paired
 from ..widgets.inputs import budget_input, diagram_input, hand_over
 from ..widgets.rule_choice import rules_input
 from ..widgets.verdicts import banner, checked_run, show_verdict
@@ -78,6 +79,7 @@ def _new_question() -> str | None:
         with st.container():
             say(label, "plain")
             found.append(diagram_input(side, text, label))
+    found = paired(_SIDES, found)
     sides = [one[0] for one in found if one]
     example = _example_of(sides)
     usual = example and QUESTIONS[example].rules

@@ -32,6 +32,7 @@ _CONTROLS = {
     r"use --up-to (\w+)": r"set Equal to 'up to a \1'",
     r"(?:use )?--rules ([\w.,-]*\w)": r"choose \1 under Rules",
     r"--round-angles": "'Round angles'",
+    r"--pair-wires": "'Pair wires'",
     r"--ancillas": "'Ancillas'",
     r"--tikz-direction": "'Direction'",
     r"--tikz-styles": "'Its .tikzstyles file'",

@@ -17,6 +17,7 @@ from ....loaders import DIRECTIONS, loads
 from ....prover.budget import DEFAULT_WORK
 from ..runtime.shared import in_page_words, say, sentences
 from . import fields
+from .circuit_pair import Upload, remember
 from .pictures import picture
 
 _LARGEST_BUILT = 13
@@ -28,6 +29,7 @@ def diagram_input(key: str, example: str, side: str = "") -> tuple[Diagram, str]
     A fault is shown in place, and gives None. For a `side` of an equation the input is smaller,
     and `example` is `.zh` text rather than the name of an example.
     """
+    remember(key, None)
     with sentences():
         sources = _sources(side)
         look = {"widget": st.radio, "horizontal": True, "label_visibility": "collapsed"}
@@ -113,6 +115,7 @@ def uploaded(key: str, _: str = "", exact: bool = False) -> tuple[Diagram, str] 
     )
     for notice in notices:
         say(in_page_words(notice))
+    remember(key, Upload(upload.getvalue(), upload.name, ancillas, rounding))
     return diagram, upload.name
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from ...calculus.diagram import Diagram
-from ...loaders import DIRECTIONS, Chain, load, load_sides
+from ...calculus.errors import InputError
+from ...loaders import DIRECTIONS, Chain, Pair, load, load_pair, load_sides
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
 
@@ -22,6 +23,8 @@ def _keep(context: click.Context, option: click.Parameter, value: Any) -> None:
         if any("=" not in pair for pair in value):
             raise click.BadParameter("write it as NAME=MEANING, such as 'blue dot=Z'")
         name, value = "style_map", dict(pair.rsplit("=", 1) for pair in value)
+    if name == "pair_wires" and value is None:
+        return
     context.meta.setdefault(_LOADING, {})[name] = value
 
 
@@ -58,6 +61,14 @@ _LOADING_OPTIONS = (
 )
 
 
+pair_wires_option = _loading_option(
+    "--pair-wires",
+    metavar="HOW",
+    help="Which wires of two circuits correspond: 'position', or where each wire of the narrower "
+    "or first one starts and ends in the other, as in 2,0:0,2.  [default: as the files say]",
+)
+
+
 def dim_option(command: Any) -> Any:
     """Add -d. A verb whose module imports `read_diagram` or `read_sides` gets their options too."""
     if {"read_diagram", "read_sides"} & getattr(command, "__globals__", {}).keys():
@@ -79,12 +90,23 @@ def rules_option(default: str) -> Callable[[Any], Any]:
 
 def read_diagram(file: str, dim: int | None, exact: bool = False) -> Diagram:
     """The diagram that a FILE argument names. Ask for it `exact` if a verdict follows."""
-    return load(file, dim, exact=exact, **loading_options())
+    return load(file, dim, exact=exact, **_options_for_one_file())
+
+
+def read_pair(first: str, second: str, dim: int | None) -> Pair:
+    """The two sides of an equation that two FILE arguments name."""
+    return load_pair(first, second, dim, **loading_options())
+
+
+def _options_for_one_file() -> dict[str, Any]:
+    if "pair_wires" in (options := loading_options()):
+        raise InputError("--pair-wires needs two files")
+    return options
 
 
 def read_sides(file: str, dim: int | None, exact: bool = False) -> Chain:
     """The sides of the equation or chain that a FILE argument names."""
-    options = {name: value for name, value in loading_options().items() if name != "side"}
+    options = {name: value for name, value in _options_for_one_file().items() if name != "side"}
     return load_sides(file, dim, exact=exact, **options)
 
 

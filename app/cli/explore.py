@@ -7,7 +7,17 @@ import click
 from ...calculus.plurals import counted
 from ..proof_options import chain_text, export, export_options
 from ._interrupts import interruptible
-from .common import dim_option, json_option, notice, progress, read_diagram, report, rules_option
+from .common import (
+    dim_option,
+    json_option,
+    notice,
+    pair_wires_option,
+    progress,
+    read_diagram,
+    read_pair,
+    report,
+    rules_option,
+)
 
 if TYPE_CHECKING:
     from ...db.store import Store
@@ -83,6 +93,7 @@ def grow(
 @click.command(epilog="Example: zhx explore examples/hopf.zh --rules basic,lemmas --modulo fusion")
 @click.argument("file")
 @dim_option
+@pair_wires_option
 @rules_option("basic")
 @click.option(
     "--modulo",
@@ -133,10 +144,14 @@ def command(
     from ...search.explore import start
     from ...search.explore.targets import difference
 
-    diagram = read_diagram(file, dim, exact=target is not None)
+    if target is None:
+        diagram, goal = read_diagram(file, dim), None
+    else:
+        diagram, goal, pairing = read_pair(file, target, dim)
+        if pairing:
+            notice(f"{'. '.join(pairing)}.")
     # Bad rules are refused before the database is started.
     chosen = [schema.rule for schema in select(rules, diagram.dim)]
-    goal = None if target is None else read_diagram(target, diagram.dim, exact=True)
     if goal and (differs := difference(diagram, goal)):
         export(differs.certificate, list, proof, None)
         facts = {"run": None, "diagrams": 0, "steps": 0, "stop": "unequal", "met": False}

@@ -11,7 +11,9 @@ from .common import (
     json_option,
     loading_options,
     notice,
+    pair_wires_option,
     progress,
+    read_pair,
     read_sides,
     report,
 )
@@ -36,12 +38,7 @@ if TYPE_CHECKING:
     type=click.Choice(["phase", "scalar"]),
     help="Prove that A = factor * B, and give the exact factor.",
 )
-@click.option(
-    "--pair-wires",
-    metavar="HOW",
-    help="Which wires of two circuits correspond: 'position', or where each wire of the narrower "
-    "or first one starts and ends in the other, as in 2,0:0,2.  [default: as the files say]",
-)
+@pair_wires_option
 @export_options
 @click.option("--show", is_flag=True, help="Print the chain of equations.")
 @click.option("--no-matrix", is_flag=True, help="Build no matrix: the verdict is proved or open.")
@@ -54,7 +51,6 @@ def command(
     dim: int | None,
     rules: str | None,
     up_to: str | None,
-    pair_wires: str | None,
     proof: str | None,
     latex: str | None,
     show: bool,
@@ -70,7 +66,7 @@ def command(
     With one file, each link of its chain of equations is taken in turn.
     """
     from ...calculus.errors import InputError
-    from ...loaders import Chain, load_pair
+    from ...loaders import Chain
     from ...prover.links import overall, prove_links
     from ...prover.refutation.countermodels import read_models
     from ...prover.reports import ROUNDING_ADVICE
@@ -78,15 +74,11 @@ def command(
 
     pairing: tuple[str, ...] = ()
     if second is None:
-        if pair_wires is not None:
-            raise InputError("--pair-wires needs two files")
         chain = read_sides(first, dim, exact=True)
         if len(chain.sides) < 2:
             raise InputError("this is one diagram, not an equation: name a second file", first)
     else:
-        lhs, rhs, pairing = load_pair(
-            first, second, dim, pair_wires=pair_wires, **loading_options()
-        )
+        lhs, rhs, pairing = read_pair(first, second, dim)
         chain = Chain((lhs, rhs), ("=",), ("",))
     chosen = None if rules is None else [s.rule for s in select(rules, chain.sides[0].dim)]
     options = budget(work, timeout) | {"models": read_models(models) if models else ()}
@@ -108,7 +100,7 @@ def command(
         facts.append(_facts(verdict) | {"pairing": list(pairing)})
         texts.append(f"Link {number}. " * bool(mark) + _text(verdict, show))
         texts[-1] += f"\n{'. '.join(pairing)}." if pairing else ""
-        if pairing and pair_wires is None and verdict.verdict == "unequal":
+        if pairing and "pair_wires" not in loading_options() and verdict.verdict == "unequal":
             texts[-1] += " To pair them in another way, use --pair-wires."
     if not no_store:
         from ...db.store import Store

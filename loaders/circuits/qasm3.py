@@ -113,15 +113,14 @@ class _Machine:
                 given = self._given(node.init_expression, scope) if node.init_expression else unset
                 held = values.converted(given, node.type, scope)
                 _declare(scope, node.identifier, Variable(held, node.type))
-                if isinstance(node.type, ast.BitType) and scope is self.globals:
-                    size = values.whole(node.type.size, scope) if node.type.size else 1
-                    self.bit_registers[node.identifier.name] = size
+                self._declare_bits(node.identifier, node.type, scope)
                 self._record(node.identifier, given, scope)
             case ast.IODeclaration(identifier=name):
                 unset = Unknown(
                     f"{quoted(name.name)} is an input: declare it as a const with a value"
                 )
                 _declare(scope, name, Variable(unset, node.type))
+                self._declare_bits(name, node.type, scope)
             case ast.AliasStatement():
                 _declare(scope, node.target, Variable(values.value(node.value, scope)))
             case ast.ClassicalAssignment():
@@ -208,6 +207,10 @@ class _Machine:
         self.used.update(qubits)
         self.schedule.measured.update(dict.fromkeys(qubits, self.line))
         return Unknown(_MEASURED, qubits)
+
+    def _declare_bits(self, name: ast.Identifier, kind: ast.ClassicalType, scope: Scope) -> None:
+        if isinstance(kind, ast.BitType) and scope is self.globals:
+            self.bit_registers[name.name] = self.values.whole(kind.size, scope) if kind.size else 1
 
     def _record(
         self, target: ast.Identifier | ast.IndexedIdentifier, new: Value, scope: Scope

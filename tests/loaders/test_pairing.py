@@ -101,6 +101,7 @@ CX, SWAPPED = "cx q[0],q[1];", "cx q[0],q[1]; swap q[0],q[1];"
             ),
             False,
         ),
+        (qasm(2, CX), qasm3(CX + "output bit[2] e; e = measure q[{1, 0}];"), False),
         (saved(cirq.X(A)), saved(cirq.X(A), cirq.I(B)), True),
         (saved(cirq.X(B)), saved(cirq.X(B), cirq.I(A)), True),
         (saved(cirq.CX(A, C)), qasm(3, "cx q[0],q[2];"), True),
@@ -185,6 +186,13 @@ def test_one_file_follows_its_own_statements_and_converts_whole(faults, tmp_path
 def test_the_report_says_how_wires_were_paired(faults):
     files = [faults / "circuits" / f"idle-qubits-{side}.qasm" for side in "ab"]
     assert "a.qasm was padded with 1 idle wire." in run("prove", *files, "--no-store").stdout
+
+
+def test_exploring_towards_a_target_pairs_the_wires_too(faults):
+    files = [faults / "circuits" / f"cirq-qubit-names-{side}.json" for side in "ab"]
+    done = run("explore", files[0], "--target", files[1], "--json")
+    assert json.loads(done.stdout)["stop"] == "unequal"
+    assert "paired by name" in done.stderr
 
 
 @pytest.mark.parametrize("up_to", ["phase", "scalar"])

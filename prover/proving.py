@@ -16,7 +16,7 @@ from ..rules.library import select
 from .budget import DEFAULT_WORK, Budget, Cancelled, Exhausted, Interrupted, Meter, Progress
 from .goals import PROVED, Equality, Outcome, hopeless
 from .record.chains import certified
-from .refutation.comparison import are_close_in_size, float_disproportion, quotient
+from .refutation.comparison import are_close_in_size, float_disproportion, float_quotient, quotient
 from .refutation.countermodels import Models
 from .refutation.evidence import FEW_ENTRIES, Evidence
 from .reports import WITH_LABELS, basis, left_open, spelled, unequal, verdict_of
@@ -122,16 +122,22 @@ class _Prover(NamedTuple):
         agree = False  # in floating point, and up to the factor
         if witness and not goal.evidence.proportional:
             entry, a, b = witness
-            if goal.evidence.decimals:
+            decimals = goal.evidence.decimals
+            if decimals:
                 if entries := float_disproportion(*goal.least, up_to=kind):
                     return unequal(goal, entries, kind)
                 agree = entries is not None
-            if not (a and b) or (kind == "phase" and a * a.conjugate() != b * b.conjugate()):
-                if agree or (goal.evidence.decimals and are_close_in_size(a, b)):
-                    return left_open(goal, "rounding")
+            no_factor = not (a and b) or (
+                kind == "phase" and a * a.conjugate() != b * b.conjugate()
+            )
+            if no_factor and not (agree or (decimals and are_close_in_size(a, b))):
                 return unequal(goal, [entry], kind)
-            if (factor := quotient(a, b)) is None:
-                return left_open(goal, "rounding" if agree else "factor")
+            if (factor := None if no_factor else quotient(a, b)) is None:
+                # Nothing is proved with a rounded factor, but it can lead to a second entry.
+                near = float_quotient(a, b) if decimals and not agree else None
+                if near and (other := self.attempt(lhs, times(rhs, near))[0].evidence.witness):
+                    return unequal(goal, [entry, other.entry], kind)
+                return left_open(goal, "rounding" if decimals else "factor")
         elif not goal.evidence.proportional or factor is None:
             return self._in_some_spelling(goal, first, Number(1), kind)
         second = self.attempt(lhs, times(rhs, factor))

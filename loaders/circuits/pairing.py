@@ -193,6 +193,11 @@ class _Pairing:
         """The pairs of outputs that the files state, and words for the reason."""
         a, b = self.a, self.b
         left, right = a.wiring, b.wiring
+        reordered = any(list(side.listed) != sorted(side.listed) for side in (left, right))
+        if reordered and tuple(along[p] for p in left.listed) != right.listed:
+            raise self.unclear(
+                "a line .o is not in the order of .v, and tools read that in two ways"
+            )
         by_bits = "by the bits that they are measured into"
         if not (left.bits or right.bits):
             by_bits = "by MQT's layout comments"
@@ -220,10 +225,6 @@ class _Pairing:
             moved = own.wiring.starts != own.wiring.ends
             if moved and results and other.program and len(results) < own.width:
                 raise self.unclear(f"only {own.name} says where wires end, and it does not for all")
-            if moved and not (results or own.wiring.labels) and _by_name_differs(a, b):
-                raise self.unclear(
-                    f"{own.name} reorders its outputs, and the names differ in order too"
-                )
         reasons = [f"{s.wiring.reason} of {s.name}" for s in (a, b) if _ends_moved(s)]
         return set(), f"by {' and '.join(reasons)}" if reasons else "as the inputs are"
 
@@ -287,11 +288,6 @@ def _starts_moved(side: _Side) -> bool:
 
 def _ends_moved(side: _Side) -> bool:
     return side.wiring.starts != side.wiring.ends
-
-
-def _by_name_differs(a: _Side, b: _Side) -> bool:
-    left, right = ([s.wiring.names[q] for q in s.wiring.starts if s.wiring.names] for s in (a, b))
-    return left != right and set(left) == set(right)
 
 
 def _shared(left: Mapping[K, int], right: Mapping[K, int]) -> set[tuple[int, int]]:

@@ -8,6 +8,7 @@ from ..reading import Options, agreed_dim
 from .calls import Call, Definition, Schedule
 from .program import MAX_GATES, Program, check_qudits
 from .qubit_gates import qubit_builtin
+from .tokens import Tokens
 from .wiring import Wiring
 
 # Tools disagree on what more wires mean for these gates, so they take exactly as many as they need.
@@ -16,6 +17,9 @@ _PLAIN |= {"s": "s", "p": "s", "s*": "sdg", "p*": "sdg"}
 _CONTROLLED = {"tof": "x", "not": "x", "cnot": "x", "z": "z", "zd": "z", "z*": "z"}
 _CONTROLLED |= {"cz": "z", "ccz": "z"}
 _FIXED_ARITY = {"cz": 2, "ccz": 3}
+# As Feynman writes it, with an angle such as 3pi/2^4.
+_ROTATION = re.compile(r"\s*+Rz\(([^()]{1,200})\)(?:\^-?[0-9]{1,9})?")
+_RZ = qubit_builtin("p", 0, 1, "Rz(t) is diag(1, exp(i t)); tools differ on such global phases")
 
 
 def read_qc(text: str, dim: int | None, options: Options) -> Program:
@@ -24,7 +28,7 @@ def read_qc(text: str, dim: int | None, options: Options) -> Program:
     if text.count("\n") > MAX_GATES:
         Schedule().charge(len(re.findall(r"(?m)^[ \t]*\w", text)))
     for number, line in enumerate(text.split("\n"), 1):
-        if words := re.sub(r"[,;()]", " ", line.partition("#")[0]).split():
+        if words := _words(line.partition("#")[0]):
             try:
                 reader.read(words[0], words[1:], number)
             except InputError as error:
@@ -33,6 +37,12 @@ def read_qc(text: str, dim: int | None, options: Options) -> Program:
         raise InputError("the circuit has no BEGIN, or no END: is the file cut short?")
     reader.mark_ancillas(options)
     return reader.schedule.program(2, reader.wiring(), options)
+
+
+def _words(line: str) -> list[str]:
+    if rotation := _ROTATION.match(line):
+        return [rotation[0].strip(), *re.sub("[,;]", " ", line[rotation.end() :]).split()]
+    return re.sub(r"[,;()]", " ", line).split()
 
 
 def number_wires(names: list[str], wires: dict[str, int]) -> dict[str, int]:
@@ -70,20 +80,18 @@ class _Reader:
             self.schedule.charge(self.body[-1].cost if self.name is None else 1)
 
     def wiring(self) -> Wiring:
-        """The wires that .i and .o list are in the order of those lists."""
-        inputs, outputs = (
-            [self.wires[name] for name in self.lists.get(key, []) if name in self.wires]
-            for key in (".i", ".o")
-        )
-        wiring = replace(Wiring.declared(len(self.wires)), names=tuple(self.wires))
-        return wiring.starting(inputs, "the line .i").ending(outputs, "the line .o")
+        wires, listed = self.wires, self.lists.get(".o", [])
+        outputs = tuple(wires[name] for name in listed if name in wires)
+        return replace(Wiring.declared(len(wires)), names=tuple(wires), listed=outputs)
 
     def mark_ancillas(self, options: Options) -> None:
         """The wires that .i leaves out start in 0, or at the levels that .c lists."""
-        outputs, levels = (self.lists.get(key, []) for key in (".o", ".c"))
-        if outputs and set(outputs) != self.wires.keys():
-            options.notify("every wire of .v is an output, whether or not .o lists it")
+        inputs, outputs, levels = (self.lists.get(key, []) for key in (".i", ".o", ".c"))
+        if outputs and outputs != list(self.wires):
+            options.notify("every wire of .v is an output, in that order, whatever .o lists")
         listed = set(self.lists.get(".i", self.wires))
+        if inputs and inputs != [name for name in self.wires if name in listed]:
+            options.notify("the inputs are in the order of .v, whatever .i lists")
         rest = [k for name, k in self.wires.items() if name not in listed]
         if options.ancillas:
             if unknown := listed - self.wires.keys():
@@ -100,7 +108,7 @@ class _Reader:
             number_wires(rest, self.wires)
         elif not self.wires:
             raise InputError("a .qc file first lists its wires, in a line that starts with .v")
-        elif word in (".i", ".o", ".c", ".ol"):
+        elif word in (".i", ".o", ".c", ".ol", ".ov"):
             self.lists.setdefault(word, []).extend(rest)
         elif word.upper() == "BEGIN":
             self.name, self.body = rest[0] if rest else None, []
@@ -118,6 +126,12 @@ class _Reader:
         name, power = (repeated[1], int(repeated[2])) if repeated else (word, 1)
         if name in self.defined:
             return Call(name, self.defined[name], tuple(map(wire, names)), line, power=power)
+        if rotation := _ROTATION.fullmatch(word):
+            tokens = Tokens(re.sub(r"(?<=[0-9])pi", "*pi", rotation[1]))
+            angle = tokens.expression(())
+            if tokens.next:
+                tokens.expected("the end of the angle")
+            return Call("Rz", _RZ, tuple(map(wire, names)), line, (angle,), power=power)
         name = name.lower()
         if name in _PLAIN:
             gate = qubit_builtin(_PLAIN[name])

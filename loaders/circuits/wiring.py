@@ -18,7 +18,8 @@ class Wiring:
     `names` has a name for each qudit's input, and `labels` gives the qudits whose outputs have one.
     With `placed`, a name is a place on a device, and no mere label. `bits` gives the qudit that is
     measured into each bit, and `results` the same by the bit's position among all that are in use.
-    `levels` gives the state in which each ancilla starts.
+    `levels` gives the state in which each ancilla starts. `listed` is a list of outputs whose order
+    some tools honour, and others ignore.
     """
 
     starts: tuple[int, ...]
@@ -30,6 +31,7 @@ class Wiring:
     bits: Mapping[Bit, int] = field(default_factory=dict)
     results: Mapping[int, int] = field(default_factory=dict)
     levels: Mapping[int, int] = field(default_factory=dict)
+    listed: tuple[int, ...] = ()
 
     @staticmethod
     def declared(qudits: int) -> "Wiring":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 from math import comb, log, prod
 from typing import NamedTuple
 
@@ -128,6 +129,14 @@ def are_close_in_size(a: Number, b: Number) -> bool:
     """Whether rounded angles could account for the difference of two entries' moduli."""
     x, y = abs(complex(a)), abs(complex(b))
     return abs(x - y) <= TOLERANCE * max(x, y, 1e-3)
+
+
+def float_quotient(a: Number, b: Number) -> Number | None:
+    """a / b in floating point, unless one of them may be a rounded 0."""
+    if min(abs(complex(a)), abs(complex(b))) < TOLERANCE:
+        return None
+    near = complex(a) / complex(b)
+    return Number(Fraction(repr(near.real))) + Number.root(1, 4) * Fraction(repr(near.imag))
 
 
 def are_close(a: Number, b: Number) -> bool:

@@ -80,7 +80,7 @@ def test_the_molmer_sorensen_gate(dim):
 
 
 def test_powers_in_a_qc_file():
-    found = read(".v a b\nBEGIN\nS^-1 a\nT*^2 a\ntof^3 a b\nEND")
+    found = read(".v a b\nBEGIN\nS^-1 a\nT*^2 a\nRz(3pi/2^2)^2 a\nRz(pi/2^1) a\ntof^3 a b\nEND")
     np.testing.assert_allclose(found, cirq.unitary(cirq.CX) @ np.kron(Z, ONE), atol=1e-9)
 
 

@@ -119,8 +119,9 @@ CX, SWAPPED = "cx q[0],q[1];", "cx q[0],q[1]; swap q[0],q[1];"
         (real("a b c", "x y 0", "f g g"), real("a b c", "x y 0", "g f g"), False),
         (qc(".v a b"), qc(".v b a"), True),
         (qc(".v a b"), qc(".v x y", "tof x y"), True),
-        (qc(".v a b\n.o b a"), qc(".v a b\n.o a b"), False),
-        (qc(".v b a\n.i a b\n.o a b"), qasm(2, CX), True),
+        (qc(".v a b\n.o b a"), qc(".v a b\n.o a b"), None),
+        (qc(".v a b\n.o b a"), qc(".v b a\n.o b a"), True),
+        (qc(".v a b\n.i b a"), qasm(2, CX), True),
         (qc(".v a b"), qc(".v b z", "tof b z"), None),
         (saved(cirq.CX(A, B)), saved(cirq.CX(U, V)), None),
         (saved(cirq.CX(U, V)), qasm(3, CX), None),
@@ -207,6 +208,18 @@ def test_agreement_in_floating_point_is_not_unequal(faults, tmp_path, up_to):
     assert ["--round-angles" in facts["remark"] for facts in (plain, rounded)] == [True, False]
     (other := tmp_path / "b.qasm").write_text(second.read_text().replace("rz(0.2)", "rz(0.2001)"))
     assert json.loads(run("prove", first, other, *options).stdout)["verdict"] == "unequal"
+
+
+def test_so_it_is_for_circuits_too_wide_for_a_matrix(faults):
+    chain = "".join(f"cx q[{k}],q[{k + 1}];" for k in range(11))
+    first, second = (
+        (faults / "circuits" / f"float-transpile-{side}.qasm").read_text().replace("[2];", "[12];")
+        + chain
+        for side in "ab"
+    )
+    for more, verdict in (("", "open"), ("t q[0];", "unequal")):
+        lhs, rhs, _ = loads_pair(first, second + more, **QUIET)
+        assert prove(lhs, rhs, up_to="phase").verdict == verdict
 
 
 def test_an_inverted_measurement_of_a_qutrit_is_cirqs():

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ..calculus import clock
@@ -14,7 +15,6 @@ Cancelled = Callable[[], bool]
 Spend = Callable[[int], None]
 
 DEFAULT_WORK = 2_000_000
-_LOOK_EVERY = 2000
 
 LIMITS = {
     "work": "the budget of work ran out",
@@ -78,14 +78,15 @@ class Meter:
     ) -> None:
         self.budget, self.progress, self.cancelled = budget, progress, cancelled
         self.spent = self.until_look = 0
-        self.started = time.monotonic()
+        # A meter that is made while another watches the clock obeys that one too.
+        self.started, self.outer = time.monotonic(), clock.watcher()
         # While it is set, progress is what this says, and not the share of the budget.
         self.gauge: Callable[[], tuple[int, int]] | None = None
 
     def share(self, work: int) -> "Meter":
         """A meter with a budget of its own, on the same clock."""
         meter = Meter(Budget(work, self.budget.timeout), self.progress, self.cancelled)
-        meter.started = self.started
+        meter.started, meter.outer = self.started, self.outer
         return meter
 
     def __call__(self, work: int) -> None:
@@ -98,10 +99,11 @@ class Meter:
         """Work that is free of charge, but can be cancelled."""
         self.until_look -= work
         if self.until_look <= 0:
-            self.until_look = _LOOK_EVERY
+            self.until_look = clock.MUCH
             self.look()
 
     def look(self) -> None:
+        self.outer(clock.MUCH)
         if self.progress:
             most = self.budget.work
             self.progress(*(self.gauge() if self.gauge else (min(self.spent, most), most)))
@@ -109,10 +111,26 @@ class Meter:
             clock.unwatch()
             raise Interrupted("cancelled" if cancelled else "timeout")
 
+    def is_over(self) -> bool:
+        """`look`, for a loop that has to tidy up before it ends."""
+        try:
+            self.look()
+        except Interrupted:
+            return True
+        return False
+
     @property
     def seconds_left(self) -> float:
         timeout = self.budget.timeout
         return math.inf if timeout is None else timeout - (time.monotonic() - self.started)
+
+
+@contextmanager
+def limited(timeout: float | None, cancelled: Cancelled | None) -> Iterator[Meter]:
+    """Inside, all proving raises `Interrupted` once the time is up or the user has cancelled."""
+    meter = Meter(Budget(timeout=timeout), None, cancelled)
+    with clock.watched(meter.tick):
+        yield meter
 
 
 def free(work: int) -> None:

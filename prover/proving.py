@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..calculus.clock import watched
 from ..calculus.collector import without_collection
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError, TooLarge
@@ -72,12 +73,9 @@ def prove(
     return replace(_shortened(verdict, meter), work=min(meter.spent, work))
 
 
-def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int | Meter) -> Verdict:
-    """`prove` for diagrams that are known to have one matrix. It tries no model.
-
-    Given a meter, it raises `Interrupted` if that does.
-    """
-    meter = work if isinstance(work, Meter) else Meter(Budget(work))
+def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int) -> Verdict:
+    """`prove` for diagrams that are known to have one matrix. It tries no model."""
+    meter = Meter(Budget(work))
     goal = Equality((lhs, rhs), moves, meter, Evidence(meter, False, equal=True))
     return verdict_of(goal, settle(goal, TRUE))
 
@@ -163,8 +161,10 @@ class _Prover(NamedTuple):
                     return _with_factor(verdict_of(*attempt), number)
             if verdict.verdict != "underivable":
                 return _with_factor(verdict, factor)
-            known = Models(goal.moves.schemas, lhs.dim, None, self.models or (), self.meter.look)
-            if (found := known.search(lhs, rhs, any_scalar=True)).certificate:
+            known = Models(goal.moves.schemas, lhs.dim, None, self.models or ())
+            with watched(self.meter.tick):
+                found = known.search(lhs, rhs, any_scalar=True)
+            if found.certificate:
                 goal.refutation = found
                 return _with_factor(verdict_of(*plain), factor)
         except Interrupted as error:

@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 from itertools import islice, product
 from typing import Any
 
+from ..clock import tick
 from ..errors import InputError, quoted
 from ..fused import Box, Fused
 from ..numbers import Number
@@ -53,6 +54,7 @@ class RingModel:
         return f"{self.ring.name}{which}, s = {Number.sqrt(size) * self.sign}"
 
     def value(self, fused: Fused, work: int = MAX_WORK) -> Matrix:
+        tick()
         power = fused.sqrt - len(fused.boxes)
         sign = self.sign if power % 2 else 1
         if self.ring.size == 1:

@@ -1,12 +1,13 @@
 """The search for a model of the rules that tells diagrams apart."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from ...calculus.clock import tick
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge
 from ...calculus.files import read_text
@@ -42,15 +43,9 @@ class Models:
     """The models that are shown to satisfy the rules, found as they are first asked for."""
 
     def __init__(
-        self,
-        schemas: Sequence[Schema],
-        dim: int,
-        elements: int | None,
-        own: Sequence[Model] = (),
-        look: Callable[[], None] = lambda: None,
+        self, schemas: Sequence[Schema], dim: int, elements: int | None, own: Sequence[Model] = ()
     ) -> None:
-        """`look` is called before each model is tried, and may end the search by raising."""
-        self.schemas, self.dim, self.own, self.look = schemas, dim, own, look
+        self.schemas, self.dim, self.own = schemas, dim, own
         self.elements = elements or default_elements(dim)
         self.holding = cache(partial(rules_hold, schemas=schemas, dim=dim))
 
@@ -62,7 +57,7 @@ class Models:
         The user's own count as the smallest, and so do the tallies of the labels in `diagrams`.
         """
         for model in self._listed(elements, above, diagrams):
-            self.look()
+            tick()
             if self.holding(model).shown:
                 yield model
 

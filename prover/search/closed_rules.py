@@ -15,7 +15,7 @@ from ..budget import Spend
 from ..permutations.summands import invariant, values
 from .bidirectional import rank
 from .moves import Move, Moves
-from .patterns import Pattern
+from .rewritings import Rewriting, by_lemma, by_reduced_rule, small_instances
 
 _MOST_DEPTH, _MOST_POWER = 2, 12
 
@@ -24,7 +24,7 @@ class Use(NamedTuple):
     """A diagram is permuted into `before`, which the rule in `pattern` turns into `after`."""
 
     before: Fused
-    pattern: Pattern
+    pattern: Rewriting
     after: Fused
 
     def move(self, moves: Moves, spend: Spend) -> Move | None:
@@ -32,7 +32,8 @@ class Use(NamedTuple):
         return next((m for m in found if moves.result(self.before, m, spend) == self.after), None)
 
 
-def closed_patterns(moves: Moves) -> list[Pattern]:
+@lru_cache(maxsize=64)
+def closed_patterns(moves: Moves) -> list[Rewriting]:
     """The rules that leave all their wires alone."""
 
     def is_closed(side: Fused) -> bool:
@@ -40,7 +41,9 @@ def closed_patterns(moves: Moves) -> list[Pattern]:
         touched = any(box.label or not set(ports).isdisjoint(box.legs) for box in side.boxes)
         return not touched and len(set(ports)) == len(ports)
 
-    return [p for p in moves.patterns if is_closed(p.equation.lhs) and is_closed(p.equation.rhs)]
+    found = [r for s in moves.further for e in small_instances(s) for r in by_lemma(e)]
+    found += (r for schema in moves.further for r in by_reduced_rule(schema, moves.frobenius))
+    return [r for r in found if (e := r.equation) and is_closed(e.lhs) and is_closed(e.rhs)]
 
 
 def detours(
@@ -61,10 +64,11 @@ def detours(
     return None
 
 
-def _uses(fused: Fused, patterns: list[Pattern], spend: Spend) -> Iterator[Use]:
+def _uses(fused: Fused, patterns: list[Rewriting], spend: Spend) -> Iterator[Use]:
     nonzero = {m for m, value in values(fused).items() if not value.is_zero}
     for pattern in patterns:
         spend(20)
+        assert pattern.equation
         sides = pattern.equation.lhs, pattern.equation.rhs
         source, target = sides[::-1] if pattern.backward else sides
         for power in (power for power, ones in _ones(source) if nonzero <= ones):

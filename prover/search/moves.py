@@ -20,6 +20,8 @@ from ...rules.kernel.satisfaction import rules_hold
 from ...rules.language.elaboration import elaborate
 from ...rules.language.schema import Schema
 from ...rules.language.shipped import shipped, shipped_set
+from ...rules.matching.fusion import ANY_GROWTH
+from ...rules.matching.hypergraph import Hypergraph
 from ..budget import Budget, Meter, OutOfWork, Spend, Stuck, capped, free
 from ..permutations import cases
 from ..permutations.null_polynomials import FunctionSum
@@ -30,9 +32,8 @@ from ..sums.polynomials import variables_of
 from ..sums.reduction import reduce
 from ..sums.sums import Sum, without
 from .bidirectional import Tree, meetings
-from .embeddings import Target
 from .facts import PHASES, POLYNOMIALS, TABLES, Facts, stated, written
-from .patterns import Pattern, applications, instances, reduced_instances
+from .rewritings import Rewriting, by_lemma, by_reduced_rule, by_rule
 
 # A move that takes more work than this, plus this for each box, is passed over.
 _MOST_WORK, _WORK_PER_BOX = 2000, 100
@@ -122,33 +123,28 @@ class Moves:
         return None
 
     @cached_property
-    def literal(self) -> list[Pattern]:
+    def literal(self) -> list[Rewriting]:
         """Each rule of the set as it stands, and the definitions."""
         definitions = [s for name in DEFINITIONS if (s := elaborate(shipped()[name], self.dim))]
-        return [
-            p for schema in dict.fromkeys(self.schemas + definitions) for p in instances(schema)
-        ]
+        return [r for schema in dict.fromkeys(self.schemas + definitions) for r in by_rule(schema)]
 
     @cached_property
-    def patterns(self) -> list[Pattern]:
-        """The equations that are matched, since no polynomial move stands for them."""
-        if not self.polynomial:
-            dim = self.dim
-            lemmas = [
-                derived.h4(dim),
-                derived.hopf(dim),
-                derived.dimension(dim),
-                derived.merge(dim),
-            ]
-            lemmas += (derived.cancel(dim, degree) for degree in (0, 2, 3))
-            lemmas += (derived.shift(dim, (1,) * count, 1) for count in (1, 2, 3))
-            usable = [e for e in lemmas if all(rule.name in self.facts for rule in e.rules)]
-            return self.literal + [Pattern(e, back) for e in usable for back in (False, True)]
+    def further(self) -> list[Schema]:
+        """The rules that no move on the polynomial stands for."""
         sets = ["definitions", "basic", "lemmas"]
         sets += ["paper"] * self.functions + ["labels"] * self.phases
         implied = {rule for name in sets for rule in shipped_set(name)}
-        extra = [schema for schema in self.schemas if original(schema).rule not in implied]
-        return [p for s in extra for p in instances(s) + reduced_instances(s, self.frobenius)]
+        return [schema for schema in self.schemas if original(schema).rule not in implied]
+
+    @cached_property
+    def patterns(self) -> list[Rewriting]:
+        """What the search matches. Without moves on the polynomial, small lemmas stand in."""
+        if self.polynomial:
+            return [
+                r for s in self.further for r in by_rule(s) + by_reduced_rule(s, self.frobenius)
+            ]
+        usable = (e for e in derived.small(self.dim) if all(r.name in self.facts for r in e.rules))
+        return self.literal + [r for equation in usable for r in by_lemma(equation)]
 
     def successors(self, fused: Fused, spend: Spend = free) -> Iterator[tuple[Move, Fused]]:
         """Each other diagram that one move reaches, once, in canonical form."""
@@ -184,12 +180,18 @@ class Moves:
             yield from _case_splits(total)
         yield from (m._replace(reduces=True) for m in self.matches(fused, self.patterns, spend))
 
-    def matches(self, fused: Fused, patterns: Iterable[Pattern], spend: Spend) -> Iterator[Move]:
+    def matches(
+        self,
+        fused: Fused,
+        patterns: Iterable[Rewriting],
+        spend: Spend,
+        growth: tuple[int, int] = ANY_GROWTH,
+    ) -> Iterator[Move]:
         """The applications of these patterns, with no reduction after them."""
-        target = Target(fused)
-        for pattern in patterns:
-            for steps in applications(pattern, target, self.polynomial, spend):
-                yield Move(pattern.equation.name, None, tuple(steps), reduces=False)
+        host = Hypergraph(fused)
+        for rewriting in patterns:
+            for steps in rewriting.steps(host, self.polynomial, spend, growth):
+                yield Move(rewriting.name, None, tuple(steps), reduces=False)
 
     def result(self, fused: Fused, move: Move, spend: Spend = free) -> Fused:
         """Where a move leads, in canonical form."""

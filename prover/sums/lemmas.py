@@ -183,3 +183,10 @@ def absorb(dim: int, doublings: int) -> Equation:
         for variable in pair:
             left.apply(dimension(dim), (), (variable,))
     return lemma("absorb", left, _side(dim, (), [(0,)], weight=2 << doublings))
+
+
+def small(dim: int) -> list[Equation]:
+    """The lemmas that are worth matching as they stand."""
+    lemmas = [h4(dim), hopf(dim), dimension(dim), merge(dim)]
+    lemmas += (cancel(dim, degree) for degree in (0, 2, 3))
+    return lemmas + [shift(dim, (1,) * count, 1) for count in (1, 2, 3)]

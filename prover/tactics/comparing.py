@@ -34,7 +34,7 @@ def models(goal: Equality) -> Outcome:
     narrow = lhs.dim ** len(lhs.inputs + lhs.outputs) <= MOST_ENTRIES
     if goal.models is None or goal.refutation or not (goal.evidence.equal and narrow):
         return PASS
-    known = Models(moves.schemas, moves.dim, None, goal.models, goal.meter.look)
+    known = Models(moves.schemas, moves.dim, None, goal.models)
     goal.refutation = known.search(lhs, rhs)
     return REFUTED if goal.refutation.certificate else PASS
 

@@ -52,7 +52,7 @@ def adopt(equations: Iterable[Equation], path: str | Path) -> list[str]:
 
 
 def families(
-    theory: Theory, equations: Iterable[Equation], cancelled: Callable[[], bool]
+    theory: Theory, equations: Iterable[Equation], cancelled: Callable[[], bool] = bool
 ) -> Iterator[tuple[str, str]]:
     """The name of each of the first equations, with the name of the smallest in its family.
 

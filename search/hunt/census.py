@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import log
 
 from ...calculus.canonical import canonical_fused
+from ...calculus.clock import tick
 from ...calculus.diagram import check_dim
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import Box, Fused
@@ -80,6 +81,7 @@ def _partitions(wires: int) -> list[tuple[int, ...]]:
 
 def _grown(fused: Fused, labels: Sequence[str]) -> Iterator[Fused]:
     """Every diagram comes from a smaller one by way of a box with the fewest legs."""
+    tick(100)
     yield from (replace(fused, boxes=(*fused.boxes, Box((), label))) for label in (None, *labels))
     boxes = sorted(fused.boxes, key=lambda box: len(box.legs))
     if boxes and (len(boxes) == 1 or len(boxes[0].legs) < len(boxes[1].legs)):

@@ -10,13 +10,14 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from ...calculus.canonical import canonical_fused
+from ...calculus.clock import tick
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused, fuse, unfuse
 from ...calculus.limits import MAX_FILE_BYTES
 from ...calculus.models import Model
 from ...calculus.semantics import matrix
 from ...db.store.hunts import Equation, MatrixClass
-from ...prover.budget import Budget, Exhausted, Meter
+from ...prover.budget import Budget, Meter, OutOfWork, Stuck
 from ...prover.permutations.summands import magnitude
 from ...prover.proving import derive
 from ...prover.refutation.countermodels import parts
@@ -52,7 +53,11 @@ class Task(NamedTuple):
 
 def digests(diagrams: tuple[int, list[Fused]]) -> tuple[int, list[str]]:
     """The names that propose the classes. `settle` confirms each by exact comparison."""
-    return diagrams[0], [matrix(fused).digest(up_to_sqrt=True) for fused in diagrams[1]]
+    names = []
+    for fused in diagrams[1]:
+        tick(200)
+        names.append(matrix(fused).digest(up_to_sqrt=True))
+    return diagrams[0], names
 
 
 def settle_all(task: Task) -> list[MatrixClass]:
@@ -142,7 +147,7 @@ class _Class:
     def _forms(self, fused: Fused) -> list[Fused]:
         """The diagram, and what the prover first makes of it. The simplest is the last."""
         moves, forms = self.kit.moves, [canonical_fused(fused)]
-        with suppress(Exhausted):
+        with suppress(OutOfWork, Stuck):
             for move in [REDUCE] * moves.polynomial + [TIGHTEN] * moves.functions:
                 forms.append(moves.result(forms[-1], move, Meter(Budget(self.kit.budget))))
         return forms

@@ -2,15 +2,26 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from ...calculus.clock import tick
 from ...calculus.errors import InputError
 from ...calculus.files import write_file
 from ...calculus.fused import Fused
 from ...db.store import Store
-from ...db.store.hunts import MatrixClass, add_classes, open_hunt, set_families, stored_classes
+from ...db.store.hunts import (
+    MatrixClass,
+    add_classes,
+    get_hunt,
+    open_hunt,
+    set_families,
+    stored_classes,
+)
+from ...prover.budget import Interrupted, limited
 from .adoption import families
 from .census import census
 from .classes import Task, digests, settle_all
@@ -36,31 +47,47 @@ def hunt(
     proofs: str | Path | None = None,
     progress: Progress = lambda stage, done, total: None,
     cancelled: Cancelled = lambda: False,
+    timeout: float | None = None,
+    grouped: bool = True,
 ) -> Findings:
     """Settle every class of a census. With a store, go on from where the same quest stopped.
 
-    `proofs` is a folder for the certificates. If `cancelled`, the findings are not `finished`.
+    `proofs` is a folder for the certificates. If it is cancelled or the time runs out, the findings
+    are not `finished`. Unless they are `grouped`, the unproved equations are not put in families.
 
     >>> from zhx.search.hunt.quest import Theory
     >>> hunt(Quest(Theory.of(3, "paper"), wires=0, size=4)).totals
     Counts(diagrams=17, classes=7, proved=10, underivable=0, open=0)
     """
-    theory, findings = quest.theory, Findings(quest)
-    folder = None if proofs is None else folder_for(proofs)
+    findings, folder = Findings(quest), None if proofs is None else folder_for(proofs)
+    with limited(timeout, cancelled) as meter, suppress(Interrupted):
+        _settle(findings, store, _Place(jobs, scheduler, meter.is_over), folder, progress)
+        _group(findings, store, progress, grouped)
+    return findings
+
+
+class _Place(NamedTuple):
+    jobs: int | None
+    scheduler: str | None
+    is_over: Cancelled
+
+
+def _settle(
+    findings: Findings, store: Store | None, place: _Place, folder: Path | None, progress: Progress
+) -> None:
+    quest, theory = findings.quest, findings.quest.theory
     diagrams: list[Fused] = []
     for size, level in enumerate(census(theory.dim, quest.wires, quest.size, quest.labels or ())):
         diagrams += level
         progress("Listing diagrams", size, quest.size)
-        if cancelled():
-            return findings
-    jobs = jobs or (cores() if len(diagrams) > _FEW_DIAGRAMS else 1)
+        tick()
+    jobs = place.jobs or (cores() if len(diagrams) > _FEW_DIAGRAMS else 1)
 
     unmanned = partial(progress, "Waiting for a Dask worker", 0, 1)
-    with workers(jobs, scheduler, cancelled, unmanned) as run:
+    with workers(jobs, place.scheduler, place.is_over, unmanned) as run:
         classes = _classes(diagrams, run, progress)
-        if cancelled():
-            return findings
-        waiting, heads = dict(enumerate(classes)), None
+        tick()
+        waiting = dict(enumerate(classes))
 
         def take(settled: Iterable[MatrixClass]) -> None:
             for found in settled:
@@ -74,7 +101,7 @@ def hunt(
             facts = {"dim": theory.dim, "wires": quest.wires, "size": quest.size}
             facts |= {"diagrams": len(diagrams), "classes": len(classes)}
             names = {"rules": [name for name, _ in theory.rules]}
-            heads = open_hunt(store, quest.id, facts | names, asdict(quest)).heads
+            open_hunt(store, quest.id, facts | names, asdict(quest))
             take(stored_classes(store, quest.id, proofs=bool(folder)))
             findings.resumed = len(classes) - len(waiting)
 
@@ -85,19 +112,22 @@ def hunt(
                 add_classes(store, quest.id, batch)
             take(batch)
             progress("Settling classes", findings.totals.diagrams, len(diagrams))
+    if waiting:
+        raise Interrupted("cancelled")
 
-    if not waiting and heads is None:
+
+def _group(findings: Findings, store: Store | None, progress: Progress, grouped: bool) -> None:
+    quest = findings.quest
+    heads = get_hunt(store, quest.id).heads if store else None
+    if heads is None and grouped:
         heads = {}
         for done, verdict in enumerate(("underivable", "open")):
             progress("Choosing the smallest", done, 2)
-            heads |= families(theory, findings.equations(verdict), cancelled)
-        if cancelled():
-            return findings
+            heads |= families(quest.theory, findings.equations(verdict))
         if store:
             set_families(store, quest.id, heads)
-    findings.finished, findings.heads = not waiting, heads or {}
+    findings.finished, findings.heads = True, heads or {}
     findings.follows = {name: name != head for name, head in findings.heads.items()}
-    return findings
 
 
 def folder_for(path: str | Path) -> Path:
@@ -138,10 +168,11 @@ def _batches(results: Iterable[list[MatrixClass]]) -> Iterator[list[MatrixClass]
     """Quick results are gathered for a moment, to share a transaction."""
     batch: list[MatrixClass] = []
     due = 0.0
-    for classes in results:
-        batch += classes
-        if time.monotonic() > due:
-            yield batch
-            batch, due = [], time.monotonic() + _STORE_SECONDS
+    with suppress(Interrupted):  # what is settled so far is kept
+        for classes in results:
+            batch += classes
+            if time.monotonic() > due:
+                yield batch
+                batch, due = [], time.monotonic() + _STORE_SECONDS
     if batch:
         yield batch

@@ -7,6 +7,7 @@ from renaming import BASIC, renamed
 from rewritten import random_pair
 
 from zhx import check, load, matrix, normalize, parse, prove
+from zhx.calculus.composition import compose, tensor
 from zhx.rules.kernel.copies import original
 from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.syntax import parse_rules
@@ -119,3 +120,10 @@ def test_no_mutant_of_a_shipped_rule_is_taken_for_a_copy_unless_it_is_true():
 def test_the_legs_of_p_have_an_order():
     (rule,) = parse_rules("rule back: P(b a) = H(a p) H(p q) H(r) H(r s) X(q s b) sqrt")
     assert original(schema := elaborate(rule, 3)) is schema
+
+
+@pytest.mark.parametrize(("n", "m"), [(4, 1), (6, 5)])
+def test_a_rule_is_matched_at_any_arity_within_a_larger_diagram(n, m):
+    pair = select("ba2", 3)[0].instance({"n": n, "m": m})
+    box = tensor(parse("in a; out b; H(a b)", 3), *[parse("in a; out a", 3)] * (n + m - 1))
+    assert assert_proved(*(compose(side, box) for side in pair), "ba2").checked.steps == 1

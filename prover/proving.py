@@ -20,7 +20,7 @@ from .record.chains import certified
 from .refutation.comparison import are_close_in_size, float_disproportion, float_quotient, quotient
 from .refutation.countermodels import Models
 from .refutation.evidence import FEW_ENTRIES, Evidence
-from .reports import WITH_LABELS, basis, left_open, spelled, unequal, verdict_of
+from .reports import WITH_LABELS, basis, left_open, spelled, unequal, verdict_of, with_conditions
 from .schedules import PROVE, TRUE, settle
 from .search.moves import Moves
 from .search.short_derivations import short_derivation
@@ -70,14 +70,17 @@ def prove(
     moves = None if rules is None else Moves(select(rules, lhs.dim))
     prover = _Prover(moves, meter, matrices, models if matrices else None)
     verdict = prover.up_to(lhs, rhs, up_to) if up_to else verdict_of(*prover.attempt(lhs, rhs))
-    return replace(_shortened(verdict, meter), work=min(meter.spent, work))
+    return replace(with_conditions(_shortened(verdict, meter)), work=min(meter.spent, work))
 
 
-def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int) -> Verdict:
-    """`prove` for diagrams that are known to have one matrix. It tries no model."""
+def derive(lhs: Diagram, rhs: Diagram, moves: Moves, work: int, instances: bool = False) -> Verdict:
+    """`prove` for diagrams that are known to have one matrix. It tries no model.
+
+    With `instances`, it first asks whether the equation is a wide instance of a rule.
+    """
     meter = Meter(Budget(work))
     goal = Equality((lhs, rhs), moves, meter, Evidence(meter, False, equal=True))
-    return verdict_of(goal, settle(goal, TRUE))
+    return verdict_of(goal, settle(goal, PROVE if instances else TRUE))
 
 
 class _Prover(NamedTuple):

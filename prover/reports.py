@@ -62,8 +62,22 @@ def _proved(goal: Equality) -> Verdict:
         verdict = left_open(goal, error.limit)
         remark = f"{verdict.remark}. It is {error.rule} {error.where}: add the rule {error.rule}"
         return replace(verdict, remark=remark, missing=(error.rule,))
-    remark = basis(checked) + f"; {checked.remark}" * bool(checked.remark)
-    return _verdict(goal, remark, certificate, checked)
+    return _verdict(goal, basis(checked), certificate, checked)
+
+
+def with_conditions(verdict: Verdict) -> Verdict:
+    """The verdict with what it assumes is not 0, in its words and in its certificate."""
+    if not (verdict.checked and verdict.certificate and verdict.verdict == "proved"):
+        return verdict
+    factor, nonzero = verdict.factor, set(verdict.checked.nonzero)
+    if factor and factor.symbols:
+        # A factor is never 0.
+        nonzero |= factor.symbols if len(factor.terms) == 1 else {str(factor)}
+    if not nonzero:
+        return verdict
+    checked = check(certificate := verdict.certificate | {"nonzero": sorted(nonzero)})
+    remark = f"{verdict.remark}; {checked.remark}"
+    return replace(verdict, remark=remark, certificate=certificate, checked=checked)
 
 
 def unequal(goal: Equality, entries: Sequence[Entry], up_to: str | None = None) -> Verdict:

@@ -64,11 +64,14 @@ def check_chosen(sets: str | Iterable[str | Rule], dim: int | None = None) -> "l
 
 
 def named(sets: str | Iterable[str | Rule]) -> list[Rule]:
-    """The rules in SETS, each once, unchecked."""
+    """The rules in SETS, each once, unchecked. An item such as `-o` leaves rules out again."""
     if isinstance(sets, str):
         sets = [sets] if _is_file(sets) else [part for part in sets.split(",") if part.strip()]
     rules: dict[str, Rule] = {}
     for item in sets:
+        if isinstance(item, str) and item.strip().startswith("-") and not _is_file(item):
+            _leave_out(item.strip()[1:], rules)
+            continue
         for rule in [item] if isinstance(item, Rule) else _look_up(item.strip()):
             if is_reserved(rule.name) and not is_shipped(rule):
                 cause = f"the name {rule.name} belongs to a shipped rule or set: choose another"
@@ -80,6 +83,14 @@ def named(sets: str | Iterable[str | Rule]) -> list[Rule]:
     if not rules:
         raise InputError("no rule was chosen")
     return list(rules.values())
+
+
+def _leave_out(name: str, rules: dict[str, Rule]) -> None:
+    names = [name] if name in rules and name not in shipped() else [r.name for r in _look_up(name)]
+    if rules.keys().isdisjoint(names):
+        raise InputError(f"{quoted(name)} cannot be left out: it is not among the rules before it")
+    for one in names:
+        rules.pop(one, None)
 
 
 def read_rules(path: str | Path) -> list[Rule]:

@@ -40,7 +40,11 @@ def theory_options(command: Callable[..., None]) -> Callable[..., None]:
             help="The largest ring to generate.  [default: d^4 up to d = 3, then d^2]",
         ),
         click.option("--proofs", metavar="DIR", help="Write each certificate into this folder."),
-        rules_option("paper"),
+        click.option(
+            "--timeout",
+            type=click.FloatRange(0),
+            help="Stop after this many seconds, and report what was found.",
+        ),
         click.option("-d", "--dim", type=int, required=True, help="The dimension."),
     ):
         command = option(command)
@@ -58,7 +62,7 @@ def read_theory(
 
 
 @contextmanager
-def _stages() -> Iterator[Callable[[str, int, int], None]]:
+def stages() -> Iterator[Callable[[str, int, int], None]]:
     if not sys.stderr.isatty():
         yield lambda stage, done, total: None
         return
@@ -80,14 +84,15 @@ def show(
 ) -> None:
     from ...rules.library import provenance
     from ...search.hunt.adoption import equation_text, rule_name, rule_text
-    from ...search.hunt.findings import ZERO_ROW
+    from ...search.hunt.findings import ZERO_ROW, breaking_rules
 
     quest, totals = findings.quest, findings.totals
 
     def listed(equation: "Equation") -> dict[str, Any]:
         keys = ("lhs", "rhs", "model", "name", "size", "remark", "besides")
         follows = {"follows": findings.follows.get(equation.name)}
-        return {key: getattr(equation, key) for key in keys} | follows
+        breaking = {"breaking_rules": breaking_rules(equation, quest.theory.dim)}
+        return {key: getattr(equation, key) for key in keys} | follows | breaking
 
     facts = totals._asdict() | {
         "counterexamples": list(map(listed, findings.equations("underivable"))),
@@ -130,6 +135,9 @@ def show(
             lines.append(f"  {equation.name:<7} {equation_text(equation)}")
             lines += [f"{'':10}Model: {equation.model}."] * bool(equation.model)
             lines.append(f"{'':10}{equation.remark[0].upper()}{equation.remark[1:]}.")
+            if equation.model:
+                names = ", ".join(breaking_rules(equation, quest.theory.dim)) or "none"
+                lines.append(f"{'':10}Shipped rules that fail in this model: {names}.")
             besides = f"{'':10}Both sides are zero. This is the table's row 'zero'."
             lines += [besides] * equation.besides
             if len(family := findings.family(equation)) > 1:
@@ -148,6 +156,7 @@ def show(
 
 
 @click.command(epilog="Example: zhx hunt -d 5 --wires 1 --size 6 --proofs certificates")
+@rules_option("paper")
 @theory_options
 @click.option("--wires", type=int, required=True, help="The number of outputs.")
 @click.option("--size", type=int, required=True, help="The most H-boxes plus their legs.")
@@ -166,6 +175,7 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     no_store: bool,
+    timeout: float | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -188,11 +198,15 @@ def command(
     with (
         interruptible("" if no_store else "the same command resumes it"),
         nullcontext() if no_store else Store() as store,
-        _stages() as progress,
+        stages() as progress,
     ):
-        where = {"jobs": jobs, "scheduler": scheduler, "proofs": proofs}
+        where = {"jobs": jobs, "scheduler": scheduler, "proofs": proofs, "timeout": timeout}
         findings = hunt(quest, store, progress=progress, **where)
-    if adopt and (chosen := findings.smallest("underivable")):
+    if not findings.finished:
+        rest = "Give it more time" if no_store else "The same command goes on from here"
+        notes += (f"The time ran out, so this is only the part that was settled. {rest}.",)
+        notes += (f"Nothing is adopted, and {adopt} is not written.",) * bool(adopt)
+    elif adopt and (chosen := findings.smallest("underivable")):
         notes += (f"Adopted in {adopt}: {', '.join(adoption.adopt(chosen, adopt))}.",)
     elif adopt:
         notes += (f"There is no counterexample to adopt, so {adopt} is not written.",)

@@ -142,6 +142,7 @@ def _facts(verdict: "Verdict") -> dict[str, Any]:
         "entry": verdict.entry,
         "missing_sqrt": verdict.missing_sqrt,
         "factor": None if verdict.factor is None else str(verdict.factor),
+        "nonzero": list(checked.nonzero) if checked else [],
         "limit": verdict.limit,
         "missing": list(verdict.missing),
         "unreduced": verdict.unreduced and str(verdict.unreduced),

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...calculus.errors import InputError
+from ._rulesets import compare, complete, minimize, pairs
 from .common import json_option, notice, report
 
 if TYPE_CHECKING:
@@ -14,7 +15,11 @@ _dim_option = click.option("-d", "--dim", default=3, show_default=True, help="Th
 
 @click.group(epilog="Example: zhx rules show ba1")
 def command() -> None:
-    """List, show, compile and check rules."""
+    """List, show, compile and check rules, and work on whole sets of them."""
+
+
+for _verb in (compare, minimize, complete, pairs):
+    command.add_command(_verb)
 
 
 @command.command("list", epilog="Example: zhx rules list lemmas")

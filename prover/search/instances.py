@@ -118,7 +118,7 @@ def _ports_met(rule: tuple[Fused, ...], equation: tuple[Fused, ...]) -> list[int
     """For each port of the rule, the wire of the equation that it is, if the two are isomorphic."""
     if rule[0].sqrt - rule[1].sqrt != equation[0].sqrt - equation[1].sqrt:
         return None
-    here, there = _glued(*rule), _glued(*equation)
+    here, there = glued(*rule), glued(*equation)
     if canonical_fused(here) != canonical_fused(there):
         return None
     wires = range(len(rule[0].outputs))
@@ -126,7 +126,7 @@ def _ports_met(rule: tuple[Fused, ...], equation: tuple[Fused, ...]) -> list[int
     return [wire[place] for place in canonical_variables(here)[: len(wires)]]
 
 
-def _glued(lhs: Fused, rhs: Fused) -> Fused:
+def glued(lhs: Fused, rhs: Fused) -> Fused:
     """Both sides as one closed diagram, whose first variables stand for the wires they share."""
     first = len(lhs.inputs + lhs.outputs)
     boxes = [Box((wire,), "wire") for wire in range(first)]

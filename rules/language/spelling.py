@@ -1,13 +1,13 @@
 """An equation between two diagrams, spelled as a rule, and the file that collects such rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from string import ascii_lowercase
 
 from ...calculus.diagram import Diagram, spelled
 from ...calculus.errors import InputError
 from ...calculus.files import read_text, update_file
-from .syntax import parse_rules
+from .syntax import Rule, parse_rules
 
 
 def rule_line(name: str, lhs: Diagram, rhs: Diagram) -> str:
@@ -41,10 +41,31 @@ def side_text(diagram: Diagram) -> str:
     return " ".join(terms) or "empty"
 
 
+def rules_text(rules: Iterable[Rule]) -> str:
+    """A `.zhr` file with these rules, and each shorthand that they use once."""
+    lets: dict[str, str] = {}
+    paragraphs = []
+    for rule in rules:
+        text = rule.standalone
+        for shorthand in rule.shorthands:
+            if lets.get(shorthand.name, shorthand.text) != shorthand.text:
+                raise InputError(f"two of the rules have different shorthands {shorthand.name}")
+            if shorthand.name in lets:
+                text = text.replace(f"{shorthand.text}\n", "", 1)
+            lets[shorthand.name] = shorthand.text
+        paragraphs.append(text)
+    return "\n".join(paragraphs)
+
+
+def check_folder(path: str | Path | None) -> None:
+    """Refuse, before any long work, a file that could not be written."""
+    if path is not None and not Path(path).parent.is_dir():
+        raise InputError("cannot be written (there is no such folder)", str(path))
+
+
 def existing(path: str | Path) -> str:
     """The rules that a file has so far. Raises `InputError` if it could not be added to."""
-    if not Path(path).parent.is_dir():
-        raise InputError("cannot be written (there is no such folder)", str(path))
+    check_folder(path)
     text = read_text(path) if Path(path).exists() else ""
     parse_rules(text, str(path))
     return text

@@ -1,11 +1,15 @@
 """What a hunt found: its totals, its table by size, and the equations that it did not prove."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
-from ...calculus.models import Model, model_from_json
+from ...calculus.errors import TooLarge
+from ...calculus.models import Model, TallyModel, model_from_json
 from ...calculus.semantics import matrix
 from ...calculus.semantics.matrices import Matrix
 from ...calculus.text import parse
@@ -13,6 +17,9 @@ from ...db.store import Store
 from ...db.store.hunts import Equation, MatrixClass, get_hunt, stored_classes
 from ...rules.kernel.certificate import loads
 from ...rules.kernel.countermodel import Difference, difference
+from ...rules.kernel.satisfaction import rule_holds
+from ...rules.language.elaboration import elaborate
+from ...rules.language.shipped import shipped
 from .quest import Quest
 
 ZERO_ROW = "The row 'zero' is one more equation: that zero equals sqrt times zero."
@@ -100,6 +107,25 @@ def stored_findings(store: Store, hunt_id: str) -> Findings:
     findings.heads = hunt.heads or {}
     findings.add(stored_classes(store, hunt_id))
     return findings
+
+
+def breaking_rules(equation: Equation, dim: int) -> list[str]:
+    """The shipped rules that fail in a counterexample's model."""
+    if equation.verdict != "underivable":
+        return []
+    return list(_breaking(dim, json.dumps(loads(equation.certificate or "")["model"])))
+
+
+@lru_cache(maxsize=256)
+def _breaking(dim: int, text: str) -> tuple[str, ...]:
+    model, names = model_from_json(json.loads(text)), []
+    for rule in shipped().values():
+        with suppress(TooLarge):
+            holding = (schema := elaborate(rule, dim)) and rule_holds(model, schema)
+            # A tally cannot evaluate a rule, and only sees that it may change the count.
+            if holding and holding.fault and (isinstance(model, TallyModel) or not holding.skipped):
+                names.append(rule.name)
+    return tuple(names)
 
 
 class Evidence(NamedTuple):

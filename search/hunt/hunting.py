@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ...calculus.clock import tick
 from ...calculus.errors import InputError
 from ...calculus.files import write_file
 from ...calculus.fused import Fused
@@ -21,7 +20,7 @@ from ...db.store.hunts import (
     set_families,
     stored_classes,
 )
-from ...prover.budget import Interrupted, limited
+from ...prover.budget import Interrupted, Meter, limited
 from .adoption import families
 from .census import census
 from .classes import Task, digests, settle_all
@@ -61,7 +60,7 @@ def hunt(
     """
     findings, folder = Findings(quest), None if proofs is None else folder_for(proofs)
     with limited(timeout, cancelled) as meter, suppress(Interrupted):
-        _settle(findings, store, _Place(jobs, scheduler, meter.is_over), folder, progress)
+        _settle(findings, store, _Place(jobs, scheduler, meter), folder, progress)
         _group(findings, store, progress, grouped)
     return findings
 
@@ -69,7 +68,7 @@ def hunt(
 class _Place(NamedTuple):
     jobs: int | None
     scheduler: str | None
-    is_over: Cancelled
+    meter: Meter
 
 
 def _settle(
@@ -80,13 +79,13 @@ def _settle(
     for size, level in enumerate(census(theory.dim, quest.wires, quest.size, quest.labels or ())):
         diagrams += level
         progress("Listing diagrams", size, quest.size)
-        tick()
+        place.meter.look()
     jobs = place.jobs or (cores() if len(diagrams) > _FEW_DIAGRAMS else 1)
 
     unmanned = partial(progress, "Waiting for a Dask worker", 0, 1)
-    with workers(jobs, place.scheduler, place.is_over, unmanned) as run:
+    with workers(jobs, place.scheduler, place.meter.is_over, unmanned) as run:
         classes = _classes(diagrams, run, progress)
-        tick()
+        place.meter.look()
         waiting = dict(enumerate(classes))
 
         def take(settled: Iterable[MatrixClass]) -> None:

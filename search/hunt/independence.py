@@ -1,21 +1,28 @@
 """For each rule of a set: do the others derive it, or does a model show that they cannot?"""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
+import igraph
+
+from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import Diagram
-from ...calculus.fused import fuse, unfuse
+from ...calculus.fused import Fused, fuse, unfuse
 from ...prover.proving import derive
 from ...rules.kernel.certificate import Certificate
+from ...rules.kernel.checker import check
+from ...rules.kernel.claim import stated_rules
+from ...rules.kernel.copies import original
 from ...rules.kernel.replay import DEFINITIONS
 from ...rules.kernel.satisfaction import BUILT_IN
 from ...rules.language.schema import Schema, describe
+from ...rules.language.shipped import is_shipped
+from ...rules.language.syntax import Rule
 from .quest import Theory, Tools, tools
 
 MOST_ARITY = 3
-_MOST_INSTANCES = 64
+_MOST_INSTANCES = 125
 _MOST_WIRES = 3
 
 
@@ -33,6 +40,11 @@ class Status(NamedTuple):
     model: str | None = None
     arity: int | None = None
 
+    @property
+    def basis(self) -> list[str]:
+        """The rules that its proofs cite, or those that hold in its model."""
+        return sorted({rule for certificate in self.certificates for rule in certificate["rules"]})
+
 
 def independence(theory: Theory) -> Iterator[Status]:
     """The status of each rule in turn."""
@@ -40,15 +52,22 @@ def independence(theory: Theory) -> Iterator[Status]:
 
 
 def status_of(theory: Theory, name: str) -> Status:
-    if name in BUILT_IN or name in DEFINITIONS:
-        return Status(name, "built-in", "every proof may use it")
     schema = next(schema for schema in tools(theory).moves.schemas if schema.name == name)
-    others = tuple(rule for rule in theory.rules if rule[0] != name)
-    kit, most = tools(replace(theory, rules=others or (("id", ""),))), MOST_ARITY
-    while most > 1 and (most + 1) ** len(schema.arities) > _MOST_INSTANCES:
-        most -= 1
-    instances = list(islice(schema.small_arities(most), _MOST_INSTANCES + 1))
+    return entails(theory.with_rules(r for r in theory.parsed if r.name != name), schema)
 
+
+def is_built_in(schema: Schema) -> bool:
+    return is_shipped(ours := original(schema).rule) and ours.name in (*BUILT_IN, *DEFINITIONS)
+
+
+def entails(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
+    """Whether a theory derives a rule, in all its instances with no arity above `most`."""
+    # A saved lemma counts as a rule here. Otherwise a proof would cite what the lemma rests on.
+    name, kit = schema.name, tools(theory.with_rules(map(_bare, theory.parsed)))
+    if is_built_in(schema):
+        return Status(name, "built-in", "every proof may use it")
+    most = reach(schema, most)
+    instances = list(schema.small_arities(most))
     posed = [_equation(schema, arities) for arities in instances]
 
     def independent(elements: int) -> Status:
@@ -62,17 +81,62 @@ def status_of(theory: Theory, name: str) -> Status:
         tried = max(remarks, key=len, default="it has no small instance")
         return Status(name, "open", f"no proof within the budget, and {tried}")
 
-    # Small models go first, since a search for a proof that does not exist spends all its budget.
-    for elements in (1, schema.dim**2):
-        if (status := independent(elements)).verdict == "independent":
+    # A search for a proof that does not exist spends all its budget, and large models are dear too.
+    whole = kit.budget * (20 if kit.moves.polynomial else 2)
+    for work, elements in ((0, 1), (kit.budget // 10, schema.dim**2), (whole, None)):
+        if work and (proofs := _proofs(schema, instances, kit, work)):
+            return _derived(schema, proofs, most, kit)
+        if (status := independent(elements or kit.models.elements)).verdict == "independent":
             return status
-    if not (proofs := _proofs(schema, instances, kit)):
-        return independent(kit.models.elements)
-    rules = sorted({rule for certificate in proofs for rule in certificate["rules"]})
-    remark = f"from {', '.join(rules) or 'zs, id and the definitions'}"
+    return status
+
+
+def reach(schema: Schema, most: int) -> int:
+    """The arity up to which a rule is tried. One with many arities has too many instances."""
+    while most > 1 and (most + 1) ** len(schema.arities) > _MOST_INSTANCES:
+        most -= 1
+    return most
+
+
+def is_confirmed(status: Status, schema: Schema, premises: Collection[Rule], most: int) -> bool:
+    """Whether the certificates of an answer from elsewhere hold, and are of this very question."""
+    instances, given = list(schema.small_arities(reach(schema, most))), set(map(_bare, premises))
+    checks = [(check(c), set(stated_rules(c).values())) for c in status.certificates]
+    if status.verdict == "derived":
+        proved = {
+            _key(c.lhs, c.rhs) for c, used in checks if c.verdict == "proved" and used <= given
+        }
+        return all(_key(*schema.instance(arities)) in proved for arities in instances)
+    posed = {_key(*_equation(schema, arities)[1:]) for arities in instances}
+    broken = (c for c, held in checks if c.verdict == "underivable" and given <= held)
+    return any(_key(c.lhs, c.rhs) in posed for c in broken)
+
+
+def _key(*sides: Diagram) -> tuple[Fused, ...]:
+    return tuple(canonical_fused(fuse(side)) for side in sides)
+
+
+def _bare(rule: Rule) -> Rule:
+    return replace(rule, proof="")
+
+
+def _derived(schema: Schema, proofs: tuple[Certificate, ...], most: int, kit: Tools) -> Status:
+    copies = [own.name for own in kit.moves.schemas if original(own) is original(schema)]
+    status = Status(schema.name, "derived", "", proofs)
+    remark = f"from {', '.join(status.basis) or 'zs, id and the definitions'}"
+    if schema.arities and copies and set(status.basis) <= set(copies):
+        return status._replace(remark=f"{remark}, which is the same rule")
     if schema.arities:
-        return Status(name, "derived", f"{remark}, up to arity {most}", proofs, arity=most)
-    return Status(name, "derived", remark, proofs)
+        return status._replace(remark=f"{remark}, up to arity {most}", arity=most)
+    return status._replace(remark=remark)
+
+
+def circles(statuses: Iterable[Status]) -> list[list[str]]:
+    """The groups of rules whose derivations rest on one another, so that not all of them can go."""
+    basis = {status.rule: status.basis for status in statuses if status.verdict == "derived"}
+    graph = igraph.Graph.ListDict(basis, directed=True)
+    groups = (sorted(graph.vs[part]["name"]) for part in graph.connected_components("strong"))
+    return sorted(group for group in groups if len(group) > 1)
 
 
 def _equation(schema: Schema, arities: dict[str, int]) -> tuple[str, Diagram, Diagram]:
@@ -88,11 +152,13 @@ def _equation(schema: Schema, arities: dict[str, int]) -> tuple[str, Diagram, Di
     return f"{where}, with each wire of the rule ending in a Z-spider", lhs, rhs
 
 
-def _proofs(schema: Schema, instances: list[dict[str, int]], kit: Tools) -> tuple[Certificate, ...]:
+def _proofs(
+    schema: Schema, instances: list[dict[str, int]], kit: Tools, work: int
+) -> tuple[Certificate, ...]:
     """One for each instance, or none at all."""
     proofs = []
-    for arities in instances if len(instances) <= _MOST_INSTANCES else ():
-        found = derive(*schema.instance(arities), kit.moves, 20 * kit.budget)
+    for arities in instances:
+        found = derive(*schema.instance(arities), kit.moves, work, instances=True)
         if found.verdict != "proved" or found.certificate is None:
             return ()
         proofs.append(found.certificate)

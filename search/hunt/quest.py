@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -26,6 +26,10 @@ class Tools(NamedTuple):
     moves: Moves
     models: Models
     budget: int
+
+
+def stated(rule: Rule) -> tuple[str, str]:
+    return rule.name, "" if is_shipped(rule) else rule.standalone
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,14 @@ class Theory:
             raise InputError(f"rings have from 1 to {MAX_ELEMENTS} elements, not {elements}")
         if budget < 0:
             raise InputError("the budget cannot be negative")
-        chosen = sorted((schema.rule for schema in select(rules, dim)), key=lambda r: r.name)
-        named = tuple((r.name, "" if is_shipped(r) else r.standalone) for r in chosen)
         own = tuple(json.dumps(model.to_json()) for model in models)
-        return Theory(dim, named, elements, own, budget, version("zh-explorer"))
+        theory = Theory(dim, (), elements, own, budget, version("zh-explorer"))
+        return theory.with_rules(schema.rule for schema in select(rules, dim))
+
+    def with_rules(self, rules: Iterable[Rule]) -> "Theory":
+        """The same with other rules. With none, it has only one that is built in anyway."""
+        chosen = sorted(set(rules) or [shipped()["id"]], key=lambda rule: rule.name)
+        return replace(self, rules=tuple(map(stated, chosen)))
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Theory":

@@ -42,8 +42,9 @@ def test_the_checker_refuses_any_scalar_where_a_factor_would_do():
         check(certificate | {"any_scalar": True})
 
 
-def test_a_factor_that_divides_by_a_symbol_says_so(faults):
-    lhs, rhs = (load(faults / "verdicts" / f"{name}.zh") for name in ("wire", "wire-times-symbol"))
-    verdict = prove(lhs, rhs, up_to="scalar")
-    assert verdict.verdict == "proved"
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_factor_with_a_symbol_states_that_it_is_not_zero(faults, order):
+    sides = [load(faults / "verdicts" / f"{name}.zh") for name in ("wire", "wire-times-symbol")]
+    verdict = prove(*sides[::order], up_to="scalar")
+    assert (verdict.verdict, verdict.certificate["nonzero"]) == ("proved", ["a"])
     assert "are not 0: a" in verdict.remark

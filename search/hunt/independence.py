@@ -124,8 +124,8 @@ def _derived(schema: Schema, proofs: tuple[Certificate, ...], most: int, kit: To
     copies = [own.name for own in kit.moves.schemas if original(own) is original(schema)]
     status = Status(schema.name, "derived", "", proofs)
     remark = f"from {', '.join(status.basis) or 'zs, id and the definitions'}"
-    if schema.arities and copies and set(status.basis) <= set(copies):
-        return status._replace(remark=f"{remark}, which is the same rule")
+    if copies:
+        return status._replace(remark=f"it is {copies[0]} under other names")
     if schema.arities:
         return status._replace(remark=f"{remark}, up to arity {most}", arity=most)
     return status._replace(remark=remark)

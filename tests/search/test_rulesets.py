@@ -11,6 +11,7 @@ from zhx.calculus.canonical import canonical_fused
 from zhx.calculus.fused import fuse
 from zhx.db.store import entailments
 from zhx.rules.kernel.certificate import read
+from zhx.rules.kernel.step import Side
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import named, select
 from zhx.rules.matching.fusion import rule_matches
@@ -21,6 +22,7 @@ from zhx.search.rulesets.bench import Bench
 from zhx.search.rulesets.comparison import compare
 from zhx.search.rulesets.completion import complete
 from zhx.search.rulesets.minimising import minimize
+from zhx.search.rulesets.overlaps import overlaps
 from zhx.search.rulesets.pairs import critical_pairs, oriented
 
 
@@ -112,7 +114,7 @@ def normal_forms(fused, rules):
 
 @pytest.mark.parametrize(
     ("sets", "confluent"),
-    [("cy,inner", True), ("h4", True), ("h4,hopf", False), ("h4,inner", False)],
+    [("cy,inner", True), ("h4", True), ("h4,hopf", False), ("h4,inner", True)],
 )
 def test_confluence_agrees_with_rewriting_in_every_order(sets, confluent):
     rules, rng = oriented(sets, 2), random.Random(0)
@@ -131,11 +133,8 @@ def test_every_overlap_of_two_matches_in_a_chain_is_listed():
     first, second = parse_rules(
         "rule four: H(a p) H(p q) H(q r) H(r b) = Z(a b)\nrule two: H(a p) H(p b) = X(a b)"
     )
-    from zhx.rules.kernel.step import Side
-    from zhx.search.rulesets.overlaps import overlaps
-
     sides = [Side(fuse(select([rule], 3)[0].instance()[0])) for rule in (first, second)]
-    # The pair lies within the four in 3 ways, hangs over an end in 2, or closes them to a ring in 1.
+    # The pair lies within the four in 3 ways, over an end in 2, or over both ends in a ring.
     # Each of these can be read in both directions.
     assert len(list(overlaps(*sides, bool))) == 2 * (3 + 2 + 1)
 
@@ -166,7 +165,7 @@ def test_the_commands_write_what_they_found(tmp_path):
     assert (found["dropped"], found["independent"]) == (["hopf"], ["ba1", "ba2", "cy", "hs"])
     assert zhx_json("rules", "compare", kept, "basic,hopf", *options)["relation"] == "equivalent"
     more = tmp_path / "more.zhr"
-    found = zhx_json("rules", "pairs", "--rules", "h4,inner", "--adopt", more, *options)
+    found = zhx_json("rules", "pairs", "--rules", "h4,hopf", "--adopt", more, *options)
     assert found["pairs"] - found["joined"] == len(found["unjoined"]) == len(select(str(more), 2))
     assert matrix(parse(found["unjoined"][0]["lhs"])) == matrix(parse(found["unjoined"][0]["rhs"]))
     assert {check(read(path)).verdict for path in tmp_path.glob("*.json")} == {

@@ -1,10 +1,11 @@
 """Circuits with the gates that files hold beyond `constructions.circuit`, and their diagrams."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 from ...calculus.builder import Builder
@@ -13,13 +14,18 @@ from ...calculus.errors import TooLarge
 from ...calculus.limits import MAX_GENERATORS
 from ...calculus.numbers import Number
 from ...calculus.numbers.labels import label_of
+from ...calculus.numbers.phase_polynomials import is_power_of
 from ...constructions.circuit import Gate, apply_gate
+from ...constructions.diagonals import write_diagonal
+from ...rules.language.arithmetic import is_prime
 from ..floats import Angle
 from .wiring import Wiring
 
 MAX_QUDITS = 100_000
 MAX_GATES = 500_000
 _UNSET = -1
+# A diagonal gate on more states than this has too many monomials.
+_MOST_STATES = 49
 
 State = tuple[int, ...]
 Controls = tuple[tuple[int, int], ...]  # each a qudit, and the level that it must hold
@@ -64,6 +70,13 @@ class Block(NamedTuple):
 Operation = Gate | Shift | Twist | Phase | Block
 
 
+class _Diagonal(NamedTuple):
+    """Phases in a row on the same few qudits, as the turns at each of their states."""
+
+    qudits: tuple[int, ...]
+    turns: Mapping[State, Fraction]
+
+
 @dataclass(frozen=True)
 class Program:
     """Operations in the order of time.
@@ -89,12 +102,13 @@ class Program:
         for qudit, variable in zip(self.inputs, inputs, strict=True):
             lines[qudit] = variable
         # An ancilla lives from its first gate to its last, which keeps the diagram narrow.
-        touched, outputs = list(map(qudits_of, self.operations)), set(self.outputs)
+        operations = list(_with_diagonals(self.operations, self.dim))
+        touched, outputs = list(map(qudits_of, operations)), set(self.outputs)
         last = {q: k for k, qudits in enumerate(touched) for q in qudits if q not in outputs}
         for qudit in self.inputs:
             if qudit not in outputs and qudit not in last:
                 builder.require_zero(lines[qudit])
-        for k, operation in enumerate(self.operations):
+        for k, operation in enumerate(operations):
             writer.prepare(touched[k])
             writer.write(operation)
             for qudit in touched[k]:
@@ -105,8 +119,29 @@ class Program:
         return builder.diagram(inputs, [lines[qudit] for qudit in self.outputs])
 
 
-def qudits_of(operation: Operation) -> tuple[int, ...]:
-    if isinstance(operation, Gate):
+def _with_diagonals(operations: Iterable[Operation], dim: int) -> Iterator[Operation | _Diagonal]:
+    """The operations, with the phases of the Clifford hierarchy gathered at odd prime d."""
+
+    def qudits(operation: Operation) -> tuple[int, ...]:
+        if not isinstance(operation, Phase) or operation.angle.radians:
+            return ()
+        narrow = dim ** min(len(operation.controls), 64) <= _MOST_STATES
+        fits = narrow and is_power_of((operation.angle.half_turns / 2).denominator, dim)
+        return tuple(sorted(qudit for qudit, _ in operation.controls)) if fits else ()
+
+    for held, run in groupby(operations, qudits if dim > 2 and is_prime(dim) else lambda _: ()):
+        if not held:
+            yield from run
+            continue
+        turns = defaultdict[State, Fraction](Fraction)
+        for phase in run:
+            assert isinstance(phase, Phase)
+            turns[tuple(level for _, level in sorted(phase.controls))] += phase.angle.half_turns / 2
+        yield _Diagonal(held, turns)
+
+
+def qudits_of(operation: Operation | _Diagonal) -> tuple[int, ...]:
+    if isinstance(operation, Gate | _Diagonal):
         return operation.qudits
     controls = tuple(qudit for qudit, _ in operation.controls)
     match operation:
@@ -153,10 +188,16 @@ class _Writer:
             if self.lines[qudit] == _UNSET:
                 self.lines[qudit] = self.builder.constant(0)
 
-    def write(self, operation: Operation) -> None:
+    def write(self, operation: Operation | _Diagonal) -> None:
         builder, lines = self.builder, self.lines
         if isinstance(operation, Gate):
             apply_gate(builder, lines, operation)
+            return
+        if isinstance(operation, _Diagonal):
+            qudits, turns = operation
+            write_diagonal(builder, [lines[q] for q in qudits], lambda x: turns[tuple(x)])
+            for qudit in qudits:
+                lines[qudit] = builder.link(lines[qudit])
             return
         self.tests.clear()
         read = [qudit for qudit, _ in operation.controls]

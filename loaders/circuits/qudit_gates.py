@@ -8,6 +8,7 @@ from itertools import product
 from ...calculus.errors import InputError
 from ...calculus.numbers import Number
 from ...constructions.circuit import Gate
+from ...constructions.diagonals import t_turns
 from ..floats import Angle
 from .calls import Builtin, Use
 from .program import Block, Operation, Phase, Shift, Twist, fourier_block
@@ -38,6 +39,12 @@ def _s(linear: int, sign: int, use: Use) -> Iterator[Operation]:
     else:
         half = power * (dim + 1) // 2
         yield from (Twist(half, (q, q), use.controls), Twist(half * linear, (q,), use.controls))
+
+
+def _t(sign: int, use: Use) -> Iterator[Operation]:
+    for level in range(1, use.dim):
+        angle = Angle(2 * t_turns(use.dim, level)) * (sign * use.power)
+        yield Phase(angle, (*use.controls, (use.qudits[0], level)))
 
 
 def _two_levels(use: Use) -> Iterator[Operation]:
@@ -118,6 +125,7 @@ def spelled_angle(angle: Angle) -> str:
     return f"{text}+{radians}".replace("+-", "-").removeprefix("0*pi+") if radians else text
 
 
+_T = {"t": Builtin(0, 1, partial(_t, 1)), "tdg": Builtin(0, 1, partial(_t, -1))}
 DITQASM = {
     **{name: Builtin(0, 1, partial(_clifford, name.upper(), 1)) for name in "hxz"},
     **{name: Builtin(None, 1, _two_levels) for name in ("rxy", "rz", "rh", "virtrz")},
@@ -127,6 +135,10 @@ DITQASM = {
     "ms": Builtin(1, 2, _molmer_sorensen),
     "pm": Builtin(None, 1, _permutation),
     "s": Builtin(0, 1, partial(_s, 1, 1)),
+    # The rest are not MQT's.
+    "sdg": Builtin(0, 1, partial(_s, 1, -1)),
+    "cz": Builtin(0, 2, lambda use: iter([Twist(use.power, use.qudits, use.controls)])),
+    **_T,
 }
 
 
@@ -153,4 +165,5 @@ DIZX = {
     "swap": Builtin(0, 2, partial(_clifford, "SWAP", 1)),
     "neg": Builtin(0, 1, partial(_clifford, "H", 2)),
     "id": Builtin(0, 1, partial(_clifford, "H", 0)),
+    **_T,
 }

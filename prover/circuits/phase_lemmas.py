@@ -4,19 +4,26 @@ The notation is that of `lemmas`, and <r; A> is the box with the label r on the 
 lemma is proved for one label, in a few steps: all the rest is phase-free, and is proved only once.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate, pairwise
+from operator import mul
+from typing import NamedTuple
 
 from ...calculus.fused import Box, Fused
 from ...calculus.numbers import Number
 from ...calculus.numbers.labels import label_of, label_value
+from ...calculus.numbers.phase_polynomials import phase_polynomial, turns_of
 from ...rules.kernel.step import Side
+from ...rules.language.arithmetic import is_prime
 from ..record.equations import Chain, Equation, fact, lemma
 from ..record.rewrites import in_context
 from ..sums.lemmas import Legs
 from ..sums.reduction import reduce
 from ..sums.sums import Sum
+from ..tables.tables import MOST_WIDTH, labelled_lemma
 
 # Here the phase-free box has a label too, where it stands for a labelled one.
 ONE, W = "1", "w"
@@ -39,6 +46,14 @@ def split(dim: int, r: str) -> tuple[str, int]:
     value = label_value(r, dim)
     choices = [(spelled(value * Number.root(-k, dim), dim), k) for k in range(dim)]
     return min(choices, key=lambda choice: (choice[0] != ONE, len(choice[0]), choice))
+
+
+@_cached
+def is_movable(dim: int, r: str) -> bool:
+    """Whether a box with this label on a sum of two terms comes apart into boxes on monomials."""
+    if dim == 2:
+        return cross_term(r) is not None
+    return dim in MOST_WIDTH and turns_of(label_value(r, dim), dim) is not None
 
 
 @_cached
@@ -104,8 +119,8 @@ def _placed(side: Side, ports: Legs, inner: Legs) -> list[Box]:
 
 @_cached
 def _wiring(lhs: Fused, rhs: Fused) -> Equation:
-    """A phase-free equation whose sides reduce to one diagram. Only d = 2 needs x^d = x here."""
-    left, right = (Sum(side, side.dim == 2, record=True) for side in (lhs, rhs))
+    """A phase-free equation whose sides reduce to one diagram."""
+    left, right = (Sum(side, is_prime(side.dim), record=True) for side in (lhs, rhs))
     reduce(left)
     reduce(right)
     return lemma("wiring", left.chain, right.chain, (left.named(), right.named()))
@@ -166,11 +181,11 @@ def gather(dim: int, labels: tuple[str, ...], degree: int) -> Equation:
 
 
 @_cached
-def idempotent(r: str, degree: int) -> Equation:
-    """<r; x x B>  =  <r; x B>, at d = 2"""
+def lower(dim: int, r: str, degree: int) -> Equation:
+    """<r; x..x B>, with x d times  =  <r; x B>, at prime d"""
     legs = tuple(range(degree + 1))
-    sides = (_shape(2, degree + 1, [], [(monomial, r)]) for monomial in ((0, *legs), legs))
-    return rewire("idempotent", *sides)
+    monomials = (0,) * (dim - 1) + legs, legs
+    return rewire("lower", *(_shape(dim, degree + 1, [], [(m, r)]) for m in monomials))
 
 
 @_cached
@@ -223,9 +238,9 @@ def _cases(r: str) -> Equation:
     return lemma("cases", left, _chain(cases))
 
 
-@_cached
-def _phase_on_sum(r: str, cross: str) -> Equation:
+def _on_qubit_sum(r: str) -> Equation:
     """sum t z: t (z + x + y), <r; z>  =  <r; x> <r; y> <r^-2; x y>, at d = 2"""
+    cross = cross_term(r) or ONE
     x, y, t, z, u, n = range(6)
     terms = [(t, z), (t, x), (t, y)]
     left = _chain(_shape(2, 2, terms, [((z,), r)], -2))
@@ -234,38 +249,93 @@ def _phase_on_sum(r: str, cross: str) -> Equation:
     u, n, v, m = range(2, 6)
     there = _shape(2, 2, _negation(u, n, x) + _negation(v, m, y), [((y, n), r), ((x, m), r)], -4)
     left.apply(rewire("cases", here, there), (x, y), (t, z, *new))
-    right = _chain(_shape(2, 2, [], [((x,), r), ((y,), r), ((x, y), cross)]))
+    singles = [((x,), r), ((y,), r)]
+    right = _chain(_shape(2, 2, [], [*singles, ((x, y), cross)]))
     right.apply(_cases(r), (y, x))
     right.apply(_cases(r), (x, y))
     right.apply(multiply(2, r, cross, 2), (x, y))
     right.apply(multiply(2, r, times(2, r, cross), 2), (x, y))
     right.apply(unit(2, 2), (x, y))
-    return lemma("phase", left, right)
+    whole = _chain(_shape(2, 2, terms, [((z,), r)], -2))
+    whole.apply(lemma("phase", left, right), (x, y), (t, z))
+    signs, labelled = _normalise(whole, (x, y), cross)
+    return lemma("phase", whole, _chain(_shape(2, 2, signs, singles + labelled)))
+
+
+def _combination(dim: int, t: int, z: int, value: Sequence[tuple[Legs, int]]) -> list[Legs]:
+    """The terms t (z - Q), where Q has these monomials and coefficients."""
+    return [(t, z), *((t, *legs) for legs, factor in value for _ in range(dim - factor))]
 
 
 @_cached
-def expand(r: str, cross: str, degree: int, rest: int) -> Equation:
-    """sum t: t (z + x + A), <r; z B>  =  the same with <r; x B> <r; A B> <r^-2; x A B>, at d = 2
+def _on_sum(dim: int, r: str, factors: tuple[int, ...]) -> Equation:
+    """sum t z: t (z - a x - c y), <r; z>  =  its phase polynomial in x and y
 
-    The ports are x, A, B and z, and the last box is in the form that `split` gives.
+    At odd d, both sides are brought to their tables.
     """
-    x, z, t = 0, 1 + degree + rest, 2 + degree + rest
-    a, b, ports = tuple(range(1, 1 + degree)), tuple(range(1 + degree, z)), tuple(range(t))
-    terms = [(t, z), (t, x), (t, *a)]
-    start = _shape(2, t, terms, [((z, *b), r)])
-    # The variables p and q hold x B and A B, and s holds their sum.
-    tp, p, tq, q, ts, s = range(t + 1, t + 7)
-    named = [*terms, (tp, p), (tp, x, *b), (tq, q), (tq, *a, *b)]
-    summed = _shape(2, t, [*named, (ts, s), (ts, p), (ts, q)], [((s,), r)], -6)
-    apart = _shape(2, t, named, [((p,), r), ((q,), r), ((p, q), cross)], -4)
-    parts = [((x, *b), r), (a + b, r)]
+    if dim == 2:
+        return _on_qubit_sum(r)
+    count, turns = len(factors), turns_of(label_value(r, dim), dim)
+    assert turns is not None
+    terms, labelled = list[Legs](), list[Labelled]()
+    found = phase_polynomial(dim, count, lambda x: turns * (sum(map(mul, factors, x)) % dim))
+    for powers, share in found.items():
+        legs = tuple(v for v, power in enumerate(powers) for _ in range(power))
+        n, k = split(dim, spelled(Number.root(share.numerator, share.denominator), dim))
+        terms += [legs] * k
+        labelled += [(legs, n)] * (n != ONE)
+    value = _combination(dim, count, count + 1, [((v,), c) for v, c in enumerate(factors)])
+    lhs = _shape(dim, count, value, [((count + 1,), r)], -2)
+    equation = labelled_lemma(lhs, _shape(dim, count, terms, labelled))
+    assert equation
+    return equation
+
+
+class Expansion(NamedTuple):
+    """A lemma, with the boxes that it puts in, on its ports. None is the phase-free label."""
+
+    equation: Equation
+    boxes: list[Box]
+
+
+@_cached
+def expand(dim: int, r: str, value: tuple[tuple[int, int], ...], rest: int) -> Expansion:
+    """sum t: t (z - a A - c C), <r; z B>  =  the same with the phase polynomial in A B and C B
+
+    `value` has the degree and the coefficient of A, and of C if there is one. The ports are A, C, B
+    and z.
+    """
+    ends = list(accumulate([0, *(degree for degree, _ in value), rest]))
+    *monomials, b = (tuple(range(first, last)) for first, last in pairwise(ends))
+    z, t, factors = ends[-1], ends[-1] + 1, tuple(factor for _, factor in value)
+    terms = _combination(dim, t, z, list(zip(monomials, factors, strict=True)))
+    # A variable holds each of A B and C B, and s holds their combination.
+    held = range(t + 2, t + 2 + 2 * len(value), 2)
+    named = [m for p, a in zip(held, monomials, strict=True) for m in _equal(dim, p - 1, p, a + b)]
+    ts, s, base = held[-1] + 1, held[-1] + 2, _on_sum(dim, r, factors)
+    summed = _combination(dim, ts, s, [((p,), c) for p, c in zip(held, factors, strict=True)])
+
+    def shape(around: list[Legs], parts: Sequence[Legs], weight: int) -> tuple[Fused, list[Box]]:
+        boxes = [
+            Box(_lowered(dim, [v for k in legs for v in parts[k]]), n) for legs, n in base.rhs.boxes
+        ]
+        plain, labelled = [m for m, n in boxes if not n], [(m, n) for m, n in boxes if n]
+        return _shape(dim, t, around + plain, labelled, weight), boxes
+
+    start, ports = _shape(dim, t, terms, [((z, *b), r)]), tuple(range(t))
+    inside = _shape(dim, t, terms + named + summed, [((s,), r)], -2 * len(value) - 2)
+    apart, _ = shape(terms + named, [(p,) for p in held], -2 * len(value))
+    end, boxes = shape(terms, [a + b for a in monomials], 0)
     left = _chain(start)
-    new = left.apply(rewire("name", start, summed), ports, (t,))
-    left.apply(_phase_on_sum(r, cross), (new[2], new[4]), new[5:])
-    end = _shape(2, t, terms, [*parts, ((x, *a, *b), cross)])
-    left.apply(rewire("name", apart, end), ports, new[:5])
-    signs, labelled = _normalise(left, (x, *a, *b), cross)
-    return lemma("expand", left, _chain(_shape(2, t, terms + signs, parts + labelled)))
+    new = left.apply(rewire("name", start, inside), ports, (t,))
+    left.apply(base, new[2:-2:2], new[-2:])
+    left.apply(rewire("name", apart, end), ports, new[:-2])
+    return Expansion(lemma("expand", left, _chain(end)), boxes)
+
+
+def _lowered(dim: int, legs: Sequence[int]) -> Legs:
+    powers = sorted(Counter(legs).items())
+    return tuple(v for v, power in powers for _ in range((power - 1) % (dim - 1) + 1))
 
 
 def root(dim: int) -> Equation:

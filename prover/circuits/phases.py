@@ -1,8 +1,9 @@
 """A sum in which labelled boxes multiply, and let a substitution pass through them.
 
-At d = 2 the boxes with an invertible label make up a phase polynomial with one box for each set
-of variables, which is the path sum of Amy (arXiv:1805.06908). Any other labelled box is stiff: its
-variables are pinned, and only 0 or a monomial can be put in for them.
+The movable boxes make up a phase polynomial, with one box for each monomial. At d = 2 those are the
+boxes with an invertible label, as in the path sum of Amy (arXiv:1805.06908). At odd prime d their
+labels are the roots of unity of order d^k. Any other labelled box is stiff: its variables are
+pinned, and only 0 or a monomial can be put in for them.
 """
 
 from collections import defaultdict
@@ -76,11 +77,13 @@ class PhaseSum(Sum):
         """Take account of a labelled box that a step has put in."""
         dim = self.dim
         legs = tuple(sorted(legs))
-        while dim == 2 and len(set(legs)) < len(legs):
-            x = next(v for k, v in enumerate(legs[1:]) if legs[k] == v)
-            legs = without(legs, x)
+        while self.frobenius and len(legs) >= dim:
+            place = next((k for k, v in enumerate(legs[dim - 1 :]) if legs[k] == v), None)
+            if place is None:
+                break
+            x, legs = legs[place], legs[:place] + legs[place + dim - 1 :]
             if self.record:
-                self._step(derived.idempotent(label, len(legs) - 1), (x, *without(legs, x)))
+                self._step(derived.lower(dim, label, len(legs) - 1), (x, *without(legs, x)))
         if label == derived.W:
             self._add(legs, 1)
             return
@@ -98,7 +101,7 @@ class PhaseSum(Sum):
             self.touched.update(legs)
             for variable in legs:
                 self.on[variable].add(legs)
-            if dim > 2 or derived.cross_term(label) is None:
+            if not derived.is_movable(dim, label):
                 self.stiff.add(legs)
                 # No move may remove a variable from under a stiff box, however the box got there.
                 for variable in legs:
@@ -142,54 +145,59 @@ class PhaseSum(Sum):
             if value:
                 self._weigh(value[0] + rest, label)
 
-    def _expand(self, y: int, z: int, x: int, monomial: Legs) -> None:
-        """Put x + A for z in the phase polynomial, where y occurs only as y*(z + x + A)."""
-        for legs in self.movable(z):
+    def _expand(self, y: int, z: int, value: Sequence[tuple[Legs, int]]) -> None:
+        """Put Q for one z in each movable box, where y occurs as y*(z - Q). Q has few terms."""
+        shape = tuple((len(legs), factor) for legs, factor in value)
+        given = tuple(variable for legs, _ in value for variable in legs)
+        for legs, label in [(legs, self._take(legs)) for legs in self.movable(z)]:
             self.spend(12)
-            label, rest = self._take(legs), without(legs, z)
-            cross = derived.cross_term(label) or ONE
+            ports = (*given, *without(legs, z), z)
+            equation, boxes = derived.expand(self.dim, label, shape, len(legs) - 1)
             if self.record:
-                equation = derived.expand(label, cross, len(monomial), len(rest))
-                self._step(equation, (x, *monomial, *rest, z), (y,))
-            cross, sign = derived.split(2, cross)
-            self._weigh((x, *rest), label)
-            self._weigh(monomial + rest, label)
-            if sign:
-                self._add(tuple(sorted((x, *monomial, *rest))), 1)
-            if cross != ONE:
-                self._weigh((x, *monomial, *rest), cross)
+                self._step(equation, ports, (y,))
+            for places, new in boxes:
+                monomial = tuple(sorted([ports[place] for place in places]))
+                self._weigh(monomial, new) if new else self._add(monomial, 1)
 
-    def _value(self, y: int, z: int) -> list[Legs]:
-        """The monomials of Q, lowest degree first, where y occurs only as y*(z + Q)."""
-        value = (legs for legs in self.constraint(y) if legs != (z,))
-        return sorted(value, key=lambda legs: (len(legs) or 1.5, legs))
+    def _value(self, y: int, z: int) -> list[tuple[Legs, int]]:
+        """The terms of Q, lowest degree first, where y occurs only as y*(z - Q)."""
+        value = ((legs, self.dim - c) for legs, c in self.constraint(y).items() if legs != (z,))
+        return sorted(value, key=lambda term: (len(term[0]) or 1.5, term[0]))
 
     def _pass_through(self, y: int, z: int) -> bool:
-        """Put Q for z in the phase polynomial, if one lemma does that for each box."""
+        """Put Q for z in the phase polynomial, if one lemma does that for each box.
+
+        Each round lowers the power of z in a box, or else the order of its label.
+        """
         value = self._value(y, z)
-        if len(value) < 2:
-            self._substitute(y, z, self.movable(z))
-        elif len(value) == 2 and len(value[0]) == 1:
-            self._expand(y, z, value[0][0], value[1])
+        while len(value) <= 2 and self.movable(z):
+            if sum(factor for _, factor in value) <= 1:
+                self._substitute(y, z, self.movable(z))
+            else:
+                self._expand(y, z, value)
         return not self.movable(z)
+
+    def _named(self, y: int, value: Sequence[tuple[Legs, int]]) -> tuple[int, int]:
+        """New t and x with t*(x - `value`). In the constraint of y, x takes its place."""
+        t, x = self.define({legs: self.dim - factor for legs, factor in value})
+        self.shift(t, {(y,): -1})
+        return t, x
 
     def solve(self, y: int, z: int) -> None:
         if self.movable(z) and not self._pass_through(y, z):
             # A copy x of z takes its boxes, and is then eliminated.
-            t, x = self.define(dict.fromkeys(self._value(y, z), 1))
-            self.shift(t, {(y,): 1})
+            t, x = self._named(y, self._value(y, z))
             self._pass_through(y, z)
             self.shift(t, {(y,): 1})
             self.eliminate(t, x)
         super().solve(y, z)
 
     def eliminate(self, y: int, z: int) -> None:
-        while self.movable(z) and not self._pass_through(y, z):
-            # A new x stands for all of Q but one monomial, and is the next to go.
+        while self.movable(z) and not self._pass_through(y := self.monic(y, (z,)), z):
+            # A new x stands for all of Q but one term, and is the next to go.
             Sum.solve(self, y, z)
-            t, x = self.define(dict.fromkeys(self._value(y, z)[:-1], 1))
-            self.shift(t, {(y,): 1})
-            self._expand(y, z, x, next(m for m in self._value(y, z) if m != (x,)))
+            t, x = self._named(y, self._value(y, z)[:-1])
+            self._pass_through(y, z)
             super().eliminate(y, z)
             y, z = t, x
         super().eliminate(y, z)

@@ -79,7 +79,8 @@ class Moves:
         # Whether only the values of a polynomial matter.
         self.functions = self.frobenius or (self.polynomial and "o" in facts)
         # Whether labelled boxes take part in a reduction, and whether they multiply as tables.
-        self.phases = self.polynomial and not facts.lacking(("fr", *PHASES))
+        needed = PHASES if self.dim == 2 else TABLES
+        self.phases = self.polynomial and not facts.lacking(("fr", *needed))
         self.tables = self.frobenius and not facts.lacking(TABLES)
 
     @cached_property

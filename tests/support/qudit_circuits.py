@@ -27,7 +27,8 @@ def resynthesised(seed, dim, wires, gates):
     """Each layer as one gadget for each of its phases, in a new order, and then its affine map."""
     rng, result = random.Random(seed), []
     for fourier, layer in groupby(gates, lambda gate: gate[0] == "h"):
-        result += list(layer) if fourier else _layer(rng, dim, wires, layer)
+        run = list(layer)
+        result += run if fourier else _layer(rng, dim, wires, run)
     return result
 
 

@@ -5,6 +5,7 @@ its fault, and the others still serve.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -22,6 +23,7 @@ WORKSPACE = "workspace"
 
 _STATEMENT = re.compile(r"(?m)^(?=[ \t]*(?:rule|let)\s)")
 _NAME = re.compile(r"\s*rule\s+([^\s:]+)")
+_SHORTHAND = re.compile(r"(?m)^[ \t]*let\s+(\w+)")
 _MOST_STRAY_LINES = 20
 
 
@@ -52,7 +54,7 @@ def workspace() -> Workspace:
     faults: list[Fault] = []
     for file in filter(Path.is_file, (lemmas_file(), rules_file())):
         try:
-            items = _read(read_text(file), str(file))
+            items = read_leniently(read_text(file), str(file))
         except InputError as error:
             items = [Fault("", error)]
         for item in items:
@@ -104,13 +106,23 @@ def merged(base: str, mine: str, theirs: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _read(text: str, source: str) -> list[Rule | Fault]:
+def read_leniently(text: str, source: str) -> list[Rule | Fault]:
+    """The rules of `.zhr` text, and a fault for each statement that cannot be read."""
     try:
         return list(parse_rules(text, source))
     except InputError:
         if len(text) > MAX_TEXT:
             raise
-    return list(_one_by_one(text, source))
+    shorthands = Counter(_SHORTHAND.findall(text))
+    return [_unless_ambiguous(item, shorthands) for item in _one_by_one(text, source)]
+
+
+def _unless_ambiguous(item: Rule | Fault, shorthands: Counter[str]) -> Rule | Fault:
+    if isinstance(item, Rule):
+        for name in (one.name for one in item.shorthands if shorthands[one.name] > 1):
+            cause = f"rule {item.name} uses {name}, which is defined more than once"
+            return Fault(item.name, InputError(cause, item.source, item.line))
+    return item
 
 
 def _one_by_one(text: str, source: str) -> Iterator[Rule | Fault]:

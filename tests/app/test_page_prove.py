@@ -1,13 +1,14 @@
 import json
 import re
 
-from browsing import MARKUP, Canvas, add_rule, choose, parameter, part, press, saved
+from browsing import MARKUP, Canvas, add_rule, choose, parameter, part, press, saved, upload
 from playwright.sync_api import expect
 
 from zhx.calculus.canonical import key
 from zhx.calculus.text import parse
 from zhx.db.store import runs
 from zhx.examples import examples
+from zhx.loaders import load
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.search.stored.verdicts import prove_into
@@ -93,3 +94,28 @@ def test_the_wires_of_two_circuit_files_are_paired(visit, faults):
     page.get_by_label("Pair wires", exact=True).fill("1,0")
     press(page, "prove")
     expect(claim(page)).to_contain_text("Unequal")
+
+
+def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files):
+    figure = real_files / "tikz" / "vyzx" / "swap-string.tikz"
+    graph = real_files / "pyzx" / "2-qubit-unitary.zxg"
+    styles = figure.with_name("zh.tikzstyles")
+    page = visit("prove")
+    part(page, "left-source").get_by_text("File").click()
+    part(page, "left-dim").get_by_role("spinbutton").fill("2")
+    page.get_by_text("How to read it").click()
+    upload(page, "left-styles", styles)
+    upload(page, "left-file", figure)
+    expect(part(page, "left-preview")).to_be_visible()
+    expect(page.get_by_text(re.compile("change it with 'Direction'"))).to_be_visible()
+    part(page, "right-source").get_by_text("File").click()
+    upload(page, "right-file", graph)
+    expect(part(page, "right-preview")).to_be_visible()
+    press(page, "prove")
+    expect(page.get_by_role("combobox", name="Question")).to_have_value(
+        re.compile("^swap-string.tikz")
+    )
+    checked = check(json.loads(saved(page, "verdict-certificate")))
+    sides = load(figure, 2, styles=styles), load(graph)
+    assert (key(checked.lhs), key(checked.rhs)) == tuple(map(key, sides))
+    assert checked.verdict == "unequal"

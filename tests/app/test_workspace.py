@@ -23,8 +23,8 @@ from zhx.calculus.text import parse
 from zhx.search.explore import start
 
 MINE = "rule mine: Z(a p q) X(p r) X(r q b) = Z(a) X(b) sqrt^-2"
-# True with one leg, and off by a scalar with two.
-WRONG = "rule wrong if n > 0: X(s) Z(s a[1..n]) = {X(a[i]) for i in 1..n}"
+# True with one leg, and off by a scalar with none.
+WRONG = "rule wrong: X(s) Z(s a[1..n]) = {X(a[i]) for i in 1..n}"
 
 
 def editor(page):
@@ -45,7 +45,7 @@ def test_rules_outlive_a_restart_and_only_the_faulty_ones_are_set_aside(visit, t
     faults = ["name zero belongs to a shipped", "Line 3", "Line 5", "wrong is unsound"]
     expect(page.get_by_role("alert")).to_contain_text(faults)
     choose(page, "Your rule", "wrong")
-    expect(page.get_by_label("Arity `n`")).to_have_value("2")
+    expect(page.get_by_label("Arity `n`")).to_have_value("0")
     expect(part(page, "equation")).to_contain_text("≠")
 
     turn_to(page, "Prove")
@@ -84,6 +84,8 @@ def test_two_tabs_and_an_upload_all_add_to_the_rules(visit, window, dashboard, n
     text = f"{MINE}\r\nlet neg(a b) = X(a b)\r\nrule new: neg(a s) neg(s b) = Z(a b)\r\n"
     upload(first, "rules-file", file | {"buffer": text.encode("utf-16")})
     expect(editor(first)).to_have_value(re.compile("rule new"))
+    upload(first, "rules-file", file | {"buffer": b"let neg(a) = X(a)\nrule r: neg(a) = X(a)"})
+    expect(first.get_by_role("alert")).to_contain_text("clashes with one of yours")
     names = re.findall(r"rule (\w+)", (neo4j_home / "rules.zhr").read_text("utf-8"))
     assert names == ["mine", "theirs", "new"]
 

@@ -49,6 +49,12 @@ def test_a_rule_is_never_cut_short_and_no_name_has_two_meanings(file):
             named(name)
 
 
+def test_a_shorthand_that_is_defined_twice_serves_no_rule(file):
+    lines = ["let f(a b) = X(a b)", "let f(a b) = Z(a b)", "rule r: f(a s) f(s b) = Z(a b)", TWICE]
+    file.write_text("\n".join(lines))
+    assert list(workspace().rules) == ["twice"]
+
+
 def test_a_merge_keeps_what_either_writer_added_and_drops_what_either_removed():
     rng = random.Random(0)
     for _ in range(200):

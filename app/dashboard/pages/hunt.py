@@ -1,12 +1,14 @@
 """The Counterexamples page: a hunt's table, its equations with their evidence, and adoption."""
 
 import heapq
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 from typing import NoReturn
 
 import streamlit as st
 
+from ....calculus.errors import InputError
 from ....calculus.limits import MAX_DIM
 from ....calculus.models.rings import MAX_ELEMENTS
 from ....calculus.plurals import counted
@@ -69,8 +71,8 @@ def page() -> None:
             download("Adopted rules (.zhr)", lambda: _zhr(own), f"{name}.zhr", "adopted")
         address.delete_button("hunt", name, f"the hunt {titles[name]}", delete_hunt)
     with st.container():
-        if asked != _form_of(findings.quest):
-            fields.earlier_result("Hunt", "theory")
+        if fields.are_used("theory") and asked != _form_of(findings.quest):
+            fields.earlier_result("Hunt")
     with st.container():
         if not findings.finished:
             settled = f"{chosen.settled:,} of its {chosen.classes:,} classes are settled"
@@ -83,7 +85,7 @@ def page() -> None:
             _equation(chosen, findings, equation)
         else:
             _counterexamples(chosen, findings)
-    overview, listing = st.columns([1, 1], gap="large")
+    overview, listing = st.columns([6, 5], gap="medium")
     with overview, sentences():
         say("What the hunt posed", "title")
         _table(findings)
@@ -292,9 +294,12 @@ def _adopt(quest: Quest, text: str) -> NoReturn:
     """Put a rule in the workspace, and set the form to this hunt with that rule, and start it."""
     old = quest.theory
     wider = Theory.of(old.dim, [*old.parsed, *parse_rules(text)])
+    own_rules.add(text)
+    known = []
     for rule in wider.parsed:
-        if not is_shipped(rule):
-            own_rules.add(rule.standalone)
+        # A rule from a file may have a name that the workspace uses otherwise.
+        with suppress(InputError):
+            known += [rule] if is_shipped(rule) else own_rules.add(rule.standalone)
     form: dict[str, object] = {
         "dim": old.dim,
         "wires": quest.wires,
@@ -304,5 +309,5 @@ def _adopt(quest: Quest, text: str) -> NoReturn:
     form["ring"] = "" if old.elements == default_elements(old.dim) else str(old.elements)
     for name, value in form.items():
         fields.put(f"theory-{name}", value)
-    fields.put("theory", in_sets((name for name, _ in wider.rules), old.dim))
+    fields.put("theory", in_sets((rule.name for rule in known), old.dim))
     _start(replace(quest, theory=replace(old, rules=wider.rules, release=wider.release)))

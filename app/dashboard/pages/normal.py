@@ -58,8 +58,8 @@ def page() -> None:
     run = runs[name]
     _attempts(list(runs.values()), run)
     with st.container():
-        if not (answers and answers(run)):
-            fields.earlier_result("Normalise", "origin", "strategies", "moves")
+        if fields.are_used("origin", "strategies", "moves") and not (answers and answers(run)):
+            fields.earlier_result("Normalise")
     rivals = _rivals(list(runs.values()), run)
     chains = {one.id: _chain(one.id, one.revision) for one in rivals}
     step = address.number("step", len(chains[run.id]) - 1, 1)
@@ -139,7 +139,7 @@ def _attempts(runs: list[Run], chosen: Run) -> None:
         say("Attempts", "title")
         outcome = st.pills("Outcome", _OUTCOMES, key="outcome", **hidden)
         strategy = st.pills("Strategy", list(STRATEGIES), key="strategy", **hidden)
-        words = st.text_input("Name", key="name", placeholder="name", width=150, **hidden)
+        words = st.text_input("Name", key="name", placeholder="name", width=110, **hidden)
     runs = [
         run
         for run in runs

@@ -43,7 +43,7 @@ def page() -> None:
         address.run_buttons(run)
     with st.container():
         if asked is None or asked != run.settings.get("question"):
-            fields.earlier_result("Prove", "question", "given", *_SIDES)
+            fields.earlier_result("Prove")
     if found := checked_run(run):
         if edit.button("Edit these sides"):
             open_in_editor(diagram=str(found.verdict.lhs), target=str(found.verdict.rhs))

@@ -32,6 +32,7 @@ from ..runtime.jobs import Job
 from ..runtime.services import store
 from ..runtime.shared import say, sentence, sentences
 from ..runtime.waiting import Done
+from ..runtime.workspace import choice
 from ..widgets import address, canvas, fields, own_rules, queries
 from ..widgets.pictures import download, downloads, equation
 from ..widgets.rule_choice import LARGEST_CHECKED_UNASKED, rules_input
@@ -43,9 +44,11 @@ _SAMPLE, _LARGEST_SAMPLED, _MOST_SHOWN = 300, 100, 5
 
 
 def page() -> None:
+    if "rule" in st.query_params and choice("view") not in (None, _VIEWS[0]):
+        fields.put("view", None)
     with st.sidebar:
         say("Rules", "title")
-        view = fields.one_of("Show", "view", _VIEWS, widget=st.radio)
+        view = fields.one_of("Show", "view", _VIEWS, widget=st.radio, then=_leave)
         dim = fields.number("Dimension d", "dim", 2, MAX_DIM, 3)
     if view == "All rules":
         _gallery(dim)
@@ -75,7 +78,10 @@ def _shipped_rule() -> Rule:
 
 def _open(name: str) -> None:
     st.query_params["rule"] = name
-    fields.put("view", "One rule")
+
+
+def _leave(_: str) -> None:
+    st.query_params.pop("rule", None)
 
 
 def _own_rule(dim: int) -> Rule | None:

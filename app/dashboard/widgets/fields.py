@@ -104,13 +104,16 @@ def ask_button(title: str, label: str, key: str) -> tuple[bool, Any]:
         return pressed, st.container()
 
 
-def earlier_result(button: str, *keys: str) -> None:
-    """Mark what follows as not the form's answer, once a field under these `keys` has been used."""
-    if not workspace.has_choices(*keys, *(f"live-{key}" for key in keys)):
-        return
+def are_used(*keys: str) -> bool:
+    """Whether the person has ever changed a field whose key starts with one of these."""
+    return workspace.has_choices(*keys, *(f"live-{key}" for key in keys))
+
+
+def earlier_result(button: str) -> None:
+    """Mark what follows as not the answer to the form."""
     with st.container(key="earlier"):
-        text = "It answers the question that it names, and not the one on the left."
-        say(f"Old result. {text} Press {button} for that.", "caveat")
+        text = "It answers the question that it names, and was not worked out from the form"
+        say(f"Old result. {text} as it now stands. Press {button} for that.", "caveat")
 
 
 def closable(label: str, about: str = "", **options: Any) -> Any:

@@ -5,7 +5,14 @@ import streamlit as st
 from ....calculus.errors import InputError, ZhxError
 from ....calculus.files import decode, read_text
 from ....rules.language.syntax import Rule, parse_rules
-from ....rules.workspace import merged, name_fault, rules_file, statements, workspace
+from ....rules.workspace import (
+    merged,
+    name_fault,
+    read_leniently,
+    rules_file,
+    statements,
+    workspace,
+)
 from ..runtime.shared import say, sentence
 from ..runtime.workspace import update
 
@@ -30,7 +37,13 @@ def add(text: str, source: str | None = None) -> list[Rule]:
         new = [piece for piece in statements(text) if _without_comments(piece) not in known]
         if all(rule.name in taken for rule in rules):
             return old
-        return f"{old.rstrip()}\n\n{''.join(new).strip()}\n".lstrip()
+        whole = f"{old.rstrip()}\n\n{''.join(new).strip()}\n".lstrip()
+        items = read_leniently(whole, str(rules_file()))
+        for rule in rules:
+            if [one for one in items if one.name == rule.name] not in ([rule], []):
+                cause = f"rule {rule.name}, or a shorthand that it uses, clashes with one of yours"
+                raise InputError(cause, source, rule.line)
+        return whole
 
     update(rules_file(), added)
     return rules

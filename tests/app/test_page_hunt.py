@@ -71,7 +71,7 @@ def test_the_page_opens_on_the_finding_and_a_counterexample_is_adopted(visit, st
     expect(chosen_rules(page, "theory")).to_have_text(["basic", rule.name])
     assert named(rule.name) == [rule]
     expect(part(page, "verdict-claim")).to_contain_text("Proved, with assumptions.")
-    expect(page.locator(".zh-caveat")).to_contain_text(rule.text)
+    expect(page.locator(".zh-caveat").last).to_contain_text(rule.text)
 
     page = visit(f"counterexamples?hunt={again.id}&equation=<img src=/from-markup>")
     expect(page.get_by_role("alert")).to_contain_text("no equation '<img src=")

@@ -72,10 +72,10 @@ def test_assumptions_show_and_a_stored_word_is_not_believed(visit, store):
         page = visit(f"prove?run={assumed.id}", theme="dark")
         expect(page.get_by_role("combobox", name="Question")).to_have_value(re.compile("^<img"))
         expect(claim(page)).to_contain_text("Proved, with assumptions.")
-        expect(page.locator(".zh-caveat")).to_contain_text(own[0].text)
+        expect(page.locator(".zh-caveat").last).to_contain_text(own[0].text)
         page.get_by_role("button", name="Delete").click()
         page.get_by_role("button", name="Delete this run for good").click()
-        expect(page).not_to_have_url(re.compile(f"{assumed.id}|job="))
+        expect(page).to_have_url(re.compile(rf"\?run=(?!{assumed.id})\w+$"))
         assert assumed.id not in [run.id for run in runs.list_runs(store)]
     finally:
         store.database.write("MATCH (r:Run {id: $run}) SET r.stop = 'proved'", run=assumed.id)

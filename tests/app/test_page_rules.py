@@ -1,7 +1,7 @@
 import json
 import re
 
-from browsing import choose, downloaded, parameter, part
+from browsing import choose, downloaded, parameter, part, turn_to
 from playwright.sync_api import expect
 
 from zhx.rules.kernel.checker import check
@@ -32,7 +32,7 @@ def test_a_rule_is_drawn_at_a_chosen_arity_and_dimension_with_its_cypher(visit, 
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_role("textbox", name="Query", exact=True)).to_have_value(text)
     expect(page.get_by_text(re.compile(r"^\d+ rows?\b"))).to_be_visible()
-    page.go_back()
+    turn_to(page, "Rules")
 
     choose(page, "Rule", "fr")
     expect(page.get_by_role("alert")).to_have_text("The condition of fr rules out d = 4.")

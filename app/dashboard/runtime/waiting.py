@@ -110,10 +110,11 @@ def launch(
             jobs.forget(old)
     job = jobs.start(name, title, work, page=page, **traits)
     st.session_state.pop("remark", None)
+    if page != st.session_state["page"]:
+        job.wait(_PATIENCE_SECONDS)
+        switch(page, job=job.id)
     st.query_params["job"] = job.id
     job.wait(_PATIENCE_SECONDS)
-    if page != st.session_state["page"]:
-        switch(page, job=job.id)
     st.rerun()
 
 

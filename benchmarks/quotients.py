@@ -17,8 +17,8 @@ from zhx.calculus.fused import Box, Fused, fuse
 from zhx.db.store.runs import members
 from zhx.examples import examples
 from zhx.rules.library import select
+from zhx.rules.matching.fusion import rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph
-from zhx.rules.matching.instances import instances
 
 STARTS = {
     "Hopf": parse(examples()["hopf"]),
@@ -46,11 +46,11 @@ def without_closed_parts(fused: Fused) -> Fused:
 
 def without(rule: str, dim: int) -> Callable[[Fused], Fused]:
     """Apply a rule of fixed arity for as long as it matches."""
-    one = instances(select(rule, dim)[0], 0)[0]
+    (schema,) = select(rule, dim)
 
     def reduced(fused: Fused) -> Fused:
-        while found := next((host := Hypergraph(fused)).occurrences(one), None):
-            fused = host.rewritten(one, found, ())
+        while found := next(rule_matches(schema, Hypergraph(fused), [False]), None):
+            fused = found.result()
         return fused
 
     return reduced

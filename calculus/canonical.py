@@ -1,6 +1,7 @@
 """Canonical forms, equal exactly for isomorphic diagrams. BLISS does the labelling."""
 
 import hashlib
+import marshal
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -97,6 +98,38 @@ def canonical_fused(fused: Fused) -> Fused:
     boxes.sort(key=lambda box: (box.legs, box.label or ""))
     inputs, outputs = tuple(map(renamed, fused.inputs)), tuple(map(renamed, fused.outputs))
     return Fused(fused.dim, fused.variables, inputs, outputs, tuple(boxes), fused.sqrt)
+
+
+def fused_name(fused: Fused) -> bytes:
+    """A short name that exactly the isomorphic fused forms share, for use within one process.
+
+    It is quicker to find than `canonical_fused`, since a plain box of two legs is only an edge.
+    """
+    boundary = fused.inputs + fused.outputs
+    kinds: list[Any] = [(0,)] * fused.variables
+    for position, variable in enumerate(boundary):
+        kinds[variable] += (position,)
+    edges = []
+    for (legs, label), copies in Counter(fused.boxes).items():
+        if len(legs) == 2 and copies == 1 and label is None and legs[0] != legs[1]:
+            edges.append(legs if legs[0] < legs[1] else legs[::-1])
+        else:
+            edges += [(variable, len(kinds)) for variable in legs]
+            kinds.append((1, copies, label or ""))
+    if len(set(edges)) < len(edges):
+        counts, edges = Counter(edges), []
+        for (u, v), count in counts.items():
+            edges += [(u, v)] if count == 1 else [(u, len(kinds)), (v, len(kinds))]
+            kinds += [] if count == 1 else [(2, count)]
+    palette = {kind: number for number, kind in enumerate(sorted(set(kinds)))}
+    colours = [palette[kind] for kind in kinds]
+    order = igraph.GraphBase(count := len(kinds), edges).canonical_permutation(color=colours)
+    rank = sorted(range(count), key=order.__getitem__)
+    pairs = [a * count + b if (a := rank[u]) < (b := rank[v]) else b * count + a for u, v in edges]
+    pairs.sort()
+    parts = len(fused.inputs), fused.sqrt, list(palette), [colours[v] for v in order], pairs
+    # Version 2 of the format writes equal values alike, whether or not they are one object.
+    return hashlib.blake2b(marshal.dumps(parts, 2), digest_size=16).digest()
 
 
 def _labelling(colours: list[Any], edges: Sequence[tuple[int, int]]) -> list[int]:

@@ -142,6 +142,16 @@ class Database:
         """The rows of a query, run in a read transaction."""
         return self._transact(neo4j.READ_ACCESS, lambda tx: _rows(tx, query, parameters))
 
+    def tagged_read(self, token: str, query: str, parameters: dict[str, Any]) -> list[Record]:
+        """The same in one exchange with the server, with a token by which it can be ended."""
+
+        def attempt() -> list[Record]:
+            with self.session(default_access_mode=neo4j.READ_ACCESS) as session:
+                tagged = neo4j.Query(cast(LiteralString, query), {"zhx": token})
+                return list(session.run(tagged, parameters))
+
+        return self._retry(attempt)
+
     def stream(self, query: str, /, **parameters: Any) -> Iterator[Record]:
         """The rows of a long read, as they come. The first column must tell the rows apart.
 

@@ -7,8 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any, LiteralString, cast
@@ -21,6 +20,9 @@ from neo4j.spatial import Point
 from ..calculus.errors import InputError, ZhxError
 from . import guard
 from .connection import Database, DatabaseError
+from .readers import terminate
+from .store import Store
+from .store.fused import fuse_all, unfused_keys
 from .values import is_unicode
 
 TIMEOUT_SECONDS = 30
@@ -33,10 +35,7 @@ _PREAMBLE = re.compile(
     rf"{_GAP}(?:(?P<mode>EXPLAIN|PROFILE)|CYPHER|(?P<version>\d[\d.]*)|\w+{_GAP}={_GAP}\w+)\b",
     re.IGNORECASE | re.DOTALL,
 )
-_TERMINATE = (
-    "SHOW TRANSACTIONS YIELD transactionId AS id, metaData WHERE metaData.zhx = $token "
-    "TERMINATE TRANSACTIONS id YIELD message RETURN message"
-)
+_FUSED = re.compile(r"[:|] ?(SPIDER|BOX|LEG|Spider|Box)\b|\.(weight|spiders|boxes|arity_\w+)\b")
 _POSITION = re.compile(r" \(line (\d+), column (\d+) \(offset: \d+\)\)")
 _STILL_BUSY = "and Neo4j is still busy with it; restarting the server (`zhx db stop`) ends it"
 _READ_ONLY = "this query writes, and the console only reads (`zhx cypher --write` allows it)"
@@ -50,6 +49,7 @@ class Answer:
     changes: dict[str, int]  # such as {"nodes_created": 2}
     plan: str | None  # of an EXPLAIN or PROFILE query, as a table
     unknown: tuple[str, ...] = ()  # labels and relationship types that the database lacks
+    note: str | None = None  # why the answer may be incomplete
 
 
 def check(query: str) -> None:
@@ -57,6 +57,12 @@ def check(query: str) -> None:
     if not query.strip():
         raise InputError("the query is empty")
     guard.check_text(query)
+
+
+def own_limit(query: str) -> int | None:
+    """The number of rows, if more than one, to which the end of a query cuts its answer."""
+    found = re.search(r"\bLIMIT (\d{1,9})[ ;]*$", guard.skeleton(query), re.IGNORECASE)
+    return int(found[1]) if found and int(found[1]) > 1 else None
 
 
 def run_query(
@@ -81,6 +87,7 @@ def run_query(
         raise InputError("the query and its parameters must be valid Unicode text")
     if not 0 <= timeout <= 1e6 or limit < 0:
         raise InputError("the time-out must be from 0 to 1,000,000 s, and the row limit 0 or more")
+    note = _fuse_for(database, query, cancelled or bool)
     token = secrets.token_hex(8)  # by which the server's transaction is found
     outcome = _in_background(
         partial(_run, database, query, parameters, write, timeout, limit, token)
@@ -92,7 +99,25 @@ def run_query(
             return _cancel(database, token, outcome)
         if time.monotonic() > deadline:
             raise ZhxError(f"the query passed its time-out of {timeout:g} s, {_STILL_BUSY}")
-    return outcome.result()
+    return replace(outcome.result(), note=note)
+
+
+def _fuse_for(database: Database, query: str, cancelled: Callable[[], bool]) -> str | None:
+    """If a query reads fused graphs, give one to each diagram that lacks it, so none is missed.
+
+    Returns a warning if that cannot be done.
+    """
+
+    def look(done: int, total: int) -> None:
+        if cancelled():
+            raise ZhxError("that was cancelled")
+
+    try:
+        if _FUSED.search(guard.skeleton(query)) and (keys := unfused_keys(database)):
+            fuse_all(Store(database).change, keys, look)
+    except ZhxError as error:
+        return f"the query does not see the diagrams that could not be given a fused graph: {error}"
+    return None
 
 
 def _in_background(work: Callable[[], Answer]) -> Future[Answer]:
@@ -113,9 +138,7 @@ def _cancel(database: Database, token: str, outcome: Future[Answer]) -> Answer:
     while not outcome.done():  # again and again, since its transaction may not have begun yet
         if time.monotonic() > deadline:
             raise ZhxError(f"the query was cancelled, {_STILL_BUSY}")
-        for mode in (neo4j.READ_ACCESS, neo4j.WRITE_ACCESS):  # a cluster routes these apart
-            with suppress(DatabaseError), database.session(default_access_mode=mode) as session:
-                session.run(_TERMINATE, token=token).consume()
+        terminate(database, token)
         wait([outcome], _POLL_SECONDS)
     if outcome.exception():
         raise ZhxError("the query was cancelled")

@@ -42,7 +42,7 @@ UNWIND relationships(path) AS step
 RETURN step.rule AS rule, count(*) AS steps, count(DISTINCT run) AS derivations
 ORDER BY steps DESC, rule;
 
-// unjoined-pairs: Pairs of rewrites from one diagram whose results the run never joins again.
+// unjoined-pairs: Pairs of rewrites from one diagram that never join again, in a run's first 100.
 MATCH (run:Zhx:Run {id: $run})
 MATCH (run)-[reached:REACHED]->(g:Diagram) WHERE reached.order < 100
 WITH run.id AS id, g ORDER BY reached.order
@@ -73,12 +73,42 @@ MATCH (run)-[reached:REACHED]->(g:Diagram)
 RETURN reached.depth AS depth, count(*) AS diagrams, min(g.size) AS least, max(g.size) AS most
 ORDER BY depth;
 
-// local-minima: Expanded diagrams that no single rewrite makes smaller.
+// local-minima: Diagrams that no single rewrite makes smaller, of those on which all were tried.
 MATCH (run:Zhx:Run {id: $run})
-MATCH (run)-[reached:REACHED {expanded: true}]->(g:Diagram)
-WHERE NOT EXISTS { (g)-[:STEP|REVISIT {run: run.id}]->(next) WHERE next.size < g.size }
+// Modulo fusion, level 0 has every rewrite that lowers the weight of the fused form.
+WITH run, run.settings CONTAINS '"modulo": "fusion"' AS fused
+MATCH (run)-[reached:REACHED]->(g:Diagram)
+WHERE (reached.expanded OR reached.level > 0) AND reached.partial IS NULL AND NOT EXISTS {
+  (g)-[:STEP|REVISIT {run: run.id}]->(next)
+  WHERE CASE WHEN fused THEN next.weight < g.weight ELSE next.size < g.size END
+}
 RETURN g AS diagram, g.size AS size, reached.depth AS depth
 ORDER BY size, reached.order LIMIT 25;
+
+// commuting-rules: For each pair of rules, how often their rewrites of one diagram commute.
+MATCH (run:Zhx:Run {id: $run})
+MATCH (run)-[start:REACHED]->(g:Diagram) WHERE start.order < 100
+WITH run, COLLECT {
+  MATCH (g)-[step:STEP|REVISIT {run: run.id}]->(result) WHERE result <> g
+  MATCH (result)<-[reached:REACHED]-(own) WITH * SKIP 0 WHERE own = run
+  RETURN {rule: step.rule + ":" + step.direction, result: result, reached: reached, next: [
+    (result)-[then:STEP|REVISIT {run: run.id}]->(later) | [then.rule + ":" + then.direction, later]
+  ]} AS rewrite ORDER BY rewrite.rule
+} AS rewrites
+UNWIND range(0, size(rewrites) - 1) AS i
+UNWIND rewrites[i + 1..] AS other
+WITH rewrites[i] AS one, other WHERE one.result <> other.result
+// They commute if each rule leads from the other's result to one diagram. That they do not is
+// known only where each rule was tried in full on the other's result.
+WITH one, other,
+  any(way IN one.next WHERE way[0] = other.rule AND [one.rule, way[1]] IN other.next) AS commute,
+  all(pair IN [[one.rule, other.reached], [other.rule, one.reached]] WHERE pair[1].partial IS NULL
+    AND coalesce(pair[0] IN pair[1].tried, pair[1].expanded)) AS tried
+WITH one.rule AS first, other.rule AS second, sum(toInteger(commute)) AS commuting,
+  sum(toInteger(tried AND NOT commute)) AS not_commuting,
+  sum(toInteger(NOT tried AND NOT commute)) AS unknown
+RETURN first, second, commuting, not_commuting, unknown, "the first 100 diagrams" AS looked_at
+ORDER BY commuting DESC, first, second;
 
 // confluences: Diagrams that a run derived from several others.
 MATCH (run:Zhx:Run {id: $run})

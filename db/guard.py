@@ -35,7 +35,7 @@ _CALL = re.compile(r"(?<![a-z_.])CALL ([\w.]+)", re.I)
 _FUNCTION = re.compile(r"(?<!\w)(?<!\w\.)(\w++(?:\.\w++)++) ?\(")
 
 
-def _skeleton(query: str) -> str:
+def skeleton(query: str) -> str:
     """The query with empty strings, no comments, unquoted names and single spaces."""
 
     def blank(match: re.Match[str]) -> str:
@@ -51,7 +51,7 @@ def check_text(query: str) -> None:
     # Neo4j expands these before it reads a query, so one could spell a keyword or end a string.
     if re.search(r"\\u+[0-9a-f]{4}", query, re.I):
         raise InputError(r"a query may hold no \u escape; write the character, or use a parameter")
-    text = _skeleton(query)
+    text = skeleton(query)
     depths = accumulate(1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", text))
     if max(depths, default=0) > _DEEPEST:
         raise TooLarge(f"the query nests brackets deeper than the limit of {_DEEPEST}")
@@ -67,7 +67,7 @@ def check_functions(query: str, built_in: Callable[[], Iterable[str]]) -> None:
     Those always have a dot in their names. So have some of Cypher's own, which differ from one
     release to the next, so `built_in` asks the server for them.
     """
-    names = [name for name in _FUNCTION.findall(_skeleton(query)) if name not in PROCEDURES]
+    names = [name for name in _FUNCTION.findall(skeleton(query)) if name not in PROCEDURES]
     own = {name.lower() for name in built_in()} if names else set()
     for name in names:
         if name.lower() not in own:

@@ -25,8 +25,15 @@ class SavedQuery(NamedTuple):
     description: str
     template: str
 
+    @property
+    def takes_run(self) -> bool:
+        return _RUN in self.template or self.name == RULE_MATCHES
+
     def text(self, run: str | None = None) -> str:
         """The query, ready to run. One that is about a run takes this one, or else the newest."""
+        if run is not None and self.name == RULE_MATCHES:
+            within = f"MATCH (:Zhx {{id: {literal(run)}}})-[:REACHED]->(g:Diagram"
+            return self.template.replace("\nMATCH (g:Diagram", f"\n{within}", 1)
         choice = _NEWEST if run is None else _RUN.replace("$run", literal(run))
         return self.template.replace(_RUN, choice)
 
@@ -41,9 +48,7 @@ def saved_queries() -> dict[str, SavedQuery]:
 
 def rule_matches(schema: Schema, backward: bool = False) -> SavedQuery:
     """The one saved query that is compiled, since it depends on a rule."""
-    description = (
-        f"Where a rule matches up to fusion in the store, here {schema.name} at d = {schema.dim}."
-    )
+    description = f"Where a rule matches modulo fusion, here {schema.name} at d = {schema.dim}."
     return SavedQuery(RULE_MATCHES, description, match_query(schema, backward) + "\nLIMIT 25")
 
 

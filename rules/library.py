@@ -66,10 +66,10 @@ def check_chosen(sets: str | Iterable[str | Rule], dim: int | None = None) -> "l
 def named(sets: str | Iterable[str | Rule]) -> list[Rule]:
     """The rules in SETS, each once, unchecked. An item such as `-o` leaves rules out again."""
     if isinstance(sets, str):
-        sets = [sets] if _is_file(sets) else [part for part in sets.split(",") if part.strip()]
+        sets = [sets] if is_file(sets) else [part for part in sets.split(",") if part.strip()]
     rules: dict[str, Rule] = {}
     for item in sets:
-        if isinstance(item, str) and item.strip().startswith("-") and not _is_file(item):
+        if isinstance(item, str) and item.strip().startswith("-") and not is_file(item):
             _leave_out(item.strip()[1:], rules)
             continue
         for rule in [item] if isinstance(item, Rule) else _look_up(item.strip()):
@@ -161,7 +161,7 @@ def _look_up(name: str) -> list[Rule]:
         return shipped_set(name)
     if name in shipped():
         return [rule for key, rule in shipped().items() if name in (key, key.partition(".")[0])]
-    if name.lower().endswith(".zhr") or Path(name).name != name or _is_file(name):
+    if name.lower().endswith(".zhr") or Path(name).name != name or is_file(name):
         return read_rules(name)
     own, faults = workspace()
     if name in own:
@@ -183,7 +183,7 @@ def _look_up(name: str) -> list[Rule]:
     )
 
 
-def _is_file(name: str) -> bool:
+def is_file(name: str) -> bool:
     try:
         return name not in SETS and name not in shipped() and Path(name).is_file()
     except (OSError, ValueError):

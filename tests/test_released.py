@@ -1,5 +1,6 @@
 """What each release stored must open in every later one. Never change the files in `released`."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -8,11 +9,13 @@ from zhx.calculus.canonical import key
 from zhx.calculus.text import parse
 from zhx.db.store.archive import read_archive
 from zhx.db.store.deletion import delete_run
+from zhx.db.store.runs import members
+from zhx.examples import examples
 from zhx.rules.kernel.certificate import read
 from zhx.rules.kernel.checker import check
 from zhx.rules.kernel.soundness import check_rules
 from zhx.rules.library import named
-from zhx.search.explore import resume
+from zhx.search.explore import explore, resume
 from zhx.search.explore.paths import path_derivation
 from zhx.search.stored.transfer import import_run
 
@@ -51,3 +54,19 @@ def test_runs_import_whole(store, path):
     elif run.kind == "explore":
         assert resume(store, run.id, max_diagrams=run.diagrams + 5).diagrams == run.diagrams + 5
     delete_run(store, run.id)
+
+
+@each("orders.jsonl")
+def test_a_run_goes_on_in_the_order_that_it_always_did(store, path):
+    for row in map(json.loads, path.read_text("utf-8").splitlines()):
+        diagram, settings = parse(examples()[row["start"]]), row["settings"]
+        if not settings:
+            run = import_run(store, path.with_name("cut-short.zhrun"))
+        else:
+            run = explore(
+                store, diagram, row["rules"], max_diagrams=40, engine="memory", **settings
+            )
+        run = resume(store, run.id, max_diagrams=200)
+        found = sorted((member.order, member.key[:8]) for member, _, _ in members(store, run.id))
+        assert ([key for _, key in found], run.steps) == (row["keys"].split(), row["steps"])
+        delete_run(store, run.id)

@@ -9,7 +9,7 @@ import click
 from ...calculus.errors import InputError, quoted
 from ...calculus.files import decode
 from ...calculus.limits import MAX_FILE_BYTES
-from .common import json_option, report
+from .common import json_option, notice, report
 
 if TYPE_CHECKING:
     from ...db.console import Answer
@@ -59,8 +59,12 @@ def command(
             database, query, parameters, write=write, timeout=timeout, limit=limit
         )
     report(as_json, answer.rows, "" if as_json else _describe(answer))
+    if answer.note:
+        notice(answer.note)
     if answer.truncated:
         click.echo(f"Only the first {limit} rows are shown; --limit 0 gives all.", err=True)
+    elif (cut := console.own_limit(query)) and len(answer.rows) == cut:
+        notice(f"the query ends in LIMIT {cut}, so there may be more rows")
 
 
 def _parameter(text: str) -> tuple[str, Any]:
@@ -88,5 +92,18 @@ def _describe(answer: "Answer") -> str:
 
 
 def _cell(value: Any) -> str:
+    value = _diagrams_as_text(value)
     plain = isinstance(value, str) and value.isprintable()
     return value if plain else json.dumps(value, ensure_ascii=False)
+
+
+def _diagrams_as_text(value: Any) -> Any:
+    match value:
+        case {"labels": list(), "properties": {"zh": str(text), **others}}:
+            key = f"  # {others['key']}" if "key" in others else ""
+            return "; ".join(text.splitlines()) + key
+        case list():
+            return [_diagrams_as_text(item) for item in value]
+        case dict():
+            return {name: _diagrams_as_text(item) for name, item in value.items()}
+    return value

@@ -1,3 +1,4 @@
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,13 +55,14 @@ def grow(
     changes: dict[str, Any],
     proof: str | None = None,
     latex: str | None = None,
+    began: float | None = None,
 ) -> None:
     """Explore until the run stops, and report on it."""
     from ...search.explore.exploration import STOPS, resume
     from ...search.stored.derivations import derivation
 
     with interruptible(f"go on with 'zhx runs resume {run_id}'"), progress("Exploring") as advance:
-        run = resume(store, run_id, progress=advance, **changes)
+        run = resume(store, run_id, progress=advance, began=began, **changes)
     facts = {"run": run.id, "diagrams": run.diagrams, "steps": run.steps, "stop": run.stop}
     facts |= {"root": run.root, "smallest": run.smallest}
     text = f"Run {run.id}: {counted(run.diagrams, 'diagram')}, {counted(run.steps, 'step')}.\n"
@@ -114,12 +116,18 @@ def grow(
 @click.option(
     "--direction",
     type=click.Choice(["both", "forward", "backward"]),
-    help="Which way rules are applied.  [default: both]",
+    help="Which way rules are applied, unless --rules says so, as in hs:backward.  [default: both]",
 )
 @click.option(
     "--max-size",
     type=click.IntRange(0),
     help="The most generators plus legs.  [default: 8 more than FILE has; none modulo fusion]",
+)
+@click.option(
+    "--where",
+    metavar="CYPHER",
+    help="Take only the matches that meet this condition, such as 'growth < 0'. It may use g, "
+    "rule, direction, growth, arities, boxes and spiders. Implies --modulo fusion.",
 )
 @limit_options
 @click.option("--name", help="A name for the run.  [default: that of FILE]")
@@ -142,6 +150,7 @@ def command(
     from ...db.store import Store
     from ...rules.library import select
     from ...search.explore import start
+    from ...search.explore.settings import with_directions
     from ...search.explore.targets import difference
 
     if target is None:
@@ -151,7 +160,9 @@ def command(
         if pairing:
             notice(f"{'. '.join(pairing)}.")
     # Bad rules are refused before the database is started.
-    chosen = [schema.rule for schema in select(rules, diagram.dim)]
+    select(with_directions(rules)[0], diagram.dim)
+    if settings["where"] is not None:
+        settings["modulo"] = "fusion"
     if goal and (differs := difference(diagram, goal)):
         export(differs.certificate, list, proof, None)
         facts = {"run": None, "diagrams": 0, "steps": 0, "stop": "unequal", "met": False}
@@ -159,6 +170,6 @@ def command(
         report(as_json, facts | {"length": None, "remark": differs.remark}, text)
         return
     with Store() as store:
-        name = name or Path(file).stem
-        run = start(store, diagram, chosen, name=name, target=goal, **given(settings))
-        grow(store, run.id, as_json, {}, proof, latex)
+        began, name = time.monotonic(), name or Path(file).stem
+        run = start(store, diagram, rules, name=name, target=goal, **given(settings))
+        grow(store, run.id, as_json, {}, proof, latex, began)

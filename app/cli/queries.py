@@ -6,9 +6,11 @@ from .common import json_option, report
 
 @click.command(epilog="Example: zhx queries rule-usage | zhx cypher -")
 @click.argument("name", required=False)
-@click.option("--run", help="The run to ask about.  [default: the newest exploration]")
+@click.option("--run", help="The run to ask about.  [default: the newest exploration, or all runs]")
 @click.option("--rule", help="For rule-matches: a rule, or a .zhr file of one.  [default: hopf]")
-@click.option("-d", "--dim", type=int, help="For rule-matches: the dimension.  [default: 3]")
+@click.option(
+    "-d", "--dim", type=int, help="For rule-matches: the dimension.  [default: 3, or the run's]"
+)
 @click.option("--backward", is_flag=True, help="For rule-matches: look for the right side.")
 @json_option
 def command(
@@ -21,9 +23,21 @@ def command(
 ) -> None:
     """List the saved Cypher queries, or print the one called NAME."""
     from ...db.queries import RULE_MATCHES, rule_matches, saved_queries, saved_query
+    from ...db.store import Store
+    from ...db.store.runs import get_run
     from ...rules.library import select
 
     chosen = [saved_query(name)] if name else list(saved_queries().values())
+    if run is not None and name and not chosen[0].takes_run:
+        raise InputError(f"the query {name} asks about the whole database, so it takes no --run")
+    if run is not None and not name:
+        chosen = [query for query in chosen if query.takes_run]
+    if run is not None and name == RULE_MATCHES:
+        with Store() as store:
+            own = get_run(store, run).dim
+        if dim not in (None, own):
+            raise InputError(f"run {run} has d = {own}, not {dim}")
+        dim = own
     if rule is not None or dim is not None or backward:
         if name != RULE_MATCHES:
             raise InputError(f"--rule, --dim and --backward belong to the query {RULE_MATCHES}")

@@ -74,13 +74,15 @@ def show(name: str, file: str | None, dim: int, arity: int, as_json: bool) -> No
     report(as_json, rows, "\n".join(lines).rstrip())
 
 
-@command.command(epilog='Example: zhx cypher "$(zhx rules cypher zs)"')
+@command.command(epilog="Example: zhx rules cypher hs --modulo fusion | zhx cypher -")
 @click.argument("name")
 @_file_option
 @_dim_option
 @click.option("--backward", is_flag=True, help="Apply the rule from right to left.")
 @click.option("--diagram", "keys", multiple=True, metavar="KEY",
-              help="Rewrite this diagram. Repeatable.  [default: any 100]")  # fmt: skip
+              help="Rewrite this diagram. Repeatable.  [default: all]")  # fmt: skip
+@click.option("--run", help="Rewrite only the diagrams of this run.")
+@click.option("--modulo", type=click.Choice(["fusion"]), help="Match in the fused forms.")
 @click.option("--write", is_flag=True, help="Also store each result, as a Draft.")
 @json_option
 def cypher(
@@ -89,10 +91,13 @@ def cypher(
     dim: int,
     backward: bool,
     keys: tuple[str, ...],
+    run: str | None,
+    modulo: str | None,
     write: bool,
     as_json: bool,
 ) -> None:
     """Print the query that applies a rule, to run in any Neo4j client."""
+    from ...db.compiler.fusion import fusion_query
     from ...db.compiler.replacement import rewrite_query
     from ...rules.library import select
     from ...rules.matching.plan import plan
@@ -101,7 +106,15 @@ def cypher(
     rules = [rule for rule in rules if rule.name == name] or rules
     if len(rules) > 1:
         raise InputError(f"name one rule: {', '.join(rule.name for rule in rules)}")
-    query = rewrite_query(plan(select(rules, dim)[0], backward), keys or None, write)
+    if modulo and write:
+        raise InputError(
+            "--write is for rules as drawn; modulo fusion, 'zhx explore' stores results"
+        )
+    (schema,) = select(rules, dim)
+    if modulo:
+        query = fusion_query(schema, backward, keys or None, run)
+    else:
+        query = rewrite_query(plan(schema, backward), keys or None, write, run)
     report(as_json, {"name": rules[0].name, "dim": dim, "query": query}, query)
 
 

@@ -1,246 +1,262 @@
-"""Rules up to the fusion of Z-spiders, as Cypher.
+"""A rule modulo fusion as Cypher. `fused_pattern` finds the match, and this replaces it.
 
-A rule has hundreds of instances, and Neo4j needs a tenth of a second or more to plan each query
-text. So an instance is compiled to a program (see `rules.matching.instances`), and one query runs
-any programs on any stored diagrams. It mirrors `rules.matching.hypergraph` clause for clause.
-Cypher cannot name a value inside an expression, so `[x IN [value] | ...][0]` does that here.
+The query that exploring runs and the one that is printed for a person have the same clauses, and
+differ in which diagrams they start from, in how they return the change, and in where a long MATCH
+is cut.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import lru_cache
+from textwrap import indent
 
 from ...calculus.errors import InputError
+from ...calculus.numbers.labels import label_symbols
+from ...rules.language.labels import WORD
 from ...rules.language.schema import Schema
-from ...rules.matching.divisions import MOST_DIVIDED, Parts, divisions
-from ...rules.matching.hypergraph import MOST_MATCHES
-from ...rules.matching.instances import Instance, instances
+from ...rules.language.symbols import NONZERO_NUMBER
+from ...rules.matching.patterns import Pattern, cases, patterns
+from ...rules.matching.shapes import Part
+from .fused_pattern import FusedMatching, joined
 from .pattern import literal
+from .scope import Scope
 
-# A query for a person covers the instances up to this arity, and splits spiders up to this size.
-_PRINTED_ARITY, _PRINTED_LEGS = 3, 6
+_CHANGE = "taken, inner, ports, ends, created, added, fused, sqrt"
 
-_FUSE = """\
-// The fused form. The wires that Z-spiders join are one variable, and X and P unfold into H-boxes.
-WITH g, job, COLLECT {
-    MATCH (g)-[:HAS]->(n) WHERE n.index IS NOT NULL
-    RETURN {kind: n.kind, label: coalesce(n.label, ""), wires: [e IN n.legs | e / 2]}
-    ORDER BY n.index
-  } AS parts, COLLECT {
-    MATCH (g)-[:HAS]->(n) WHERE n.position IS NOT NULL
-    RETURN n.legs[0] / 2 ORDER BY n.kind, n.position
-  } AS ends
-WITH g, job, parts, ends,
-  reduce(least = range(0, g.wires - 1), z IN [p IN parts WHERE p.kind = "Z"] |
-    [joined IN [[w IN z.wires | least[w]]] |
-      [low IN [reduce(low = g.wires, v IN joined | CASE WHEN v < low THEN v ELSE low END)] |
-        [v IN least | CASE WHEN v IN joined THEN low ELSE v END]][0]][0]) AS least
-WITH job, parts, ends, least, [w IN range(0, g.wires - 1) WHERE least[w] = w] AS roots
-WITH job, parts, ends, roots, [v IN least | size([root IN roots WHERE root < v])] AS number
-WITH job, [w IN ends | number[w]] AS boundary,
-  reduce(form = {variables: size(roots), boxes: []}, p IN parts | [n IN [form.variables] | CASE
-    WHEN p.kind = "Z" THEN
-      {variables: n + CASE p.wires WHEN [] THEN 1 ELSE 0 END, boxes: form.boxes}
-    WHEN p.kind = "X" THEN
-      {variables: n + 1, boxes: form.boxes + [w IN p.wires | [[number[w], n], ""]]}
-    WHEN p.kind = "P" THEN {variables: n + 5, boxes: form.boxes + [legs IN [[number[p.wires[0]], n],
-      [n, n + 1], [n + 2], [n + 2, n + 3], [n + 1, n + 4], [n + 3, n + 4],
-      [number[p.wires[1]], n + 4]] | [legs, ""]]}
-    ELSE {variables: n, boxes: form.boxes + [[reduce(legs = [], w IN p.wires |
-      [v IN legs WHERE v <= number[w]] + [number[w]] + [v IN legs WHERE v > number[w]]), p.label]]}
-    END][0]) AS form
-WITH job, boundary, form.variables AS variables, [b IN form.boxes | b] AS boxes
-// The legs of all boxes are numbered. A box without legs has one, on the variable -1.
-WITH job, boundary, variables, boxes, COLLECT {
-    UNWIND range(0, size(boxes) - 1) AS b
-    UNWIND CASE boxes[b][0] WHEN [] THEN [0] ELSE range(0, size(boxes[b][0]) - 1) END AS place
-    RETURN [b, coalesce(boxes[b][0][place], -1), place]
-  } AS table
-WITH job, boundary, variables, boxes, table, range(0, size(table) - 1) AS every,
-  [row IN table | row[0]] AS box, [row IN table | row[1]] AS variable,
-  [row IN table | size(boxes[row[0]][0])] AS arity, [row IN table | boxes[row[0]][1]] AS label
-WITH job, boundary, variables, boxes, table, every, box, variable, arity, label,
-  [l IN every WHERE table[l][2] = 0] + [size(table)] AS starts,
-  [v IN range(0, variables - 1) | [l IN every WHERE variable[l] = v]] AS onVariable
-WITH job, boundary, variables, every, box, variable, arity, label, starts, onVariable,
-  [v IN range(0, variables - 1) | CASE WHEN v IN boundary THEN -1 ELSE size(onVariable[v]) END]
-    AS degree,
-  // Of interchangeable legs, the earlier one must be used first.
-  [l IN every | CASE
-    WHEN table[l][2] > 0 AND variable[l - 1] = variable[l] THEN l - 1
-    ELSE coalesce(last([k IN CASE variable[l] WHEN -1 THEN every ELSE onVariable[variable[l]] END
-      WHERE k < l AND table[k][2] = table[l][2] AND boxes[box[k]] = boxes[box[l]]]), -1)
-    END] AS twin
-"""
-
-_MATCH = f"""\
-UNWIND job.programs AS index
-WITH job, boundary, variables, every, box, variable, arity, label, starts, onVariable, degree, twin,
-  index, $batch.programs[index] AS program, size(every) + size(boundary) AS joints
-// The match: a leg of the diagram for each leg of the pattern.
-UNWIND reduce(found = [[]], step IN program.legs | [legs IN reduce(grown = [], legs IN found |
-  grown + [l IN CASE
-      WHEN step.box >= 0
-        THEN range(starts[box[legs[step.box]]], starts[box[legs[step.box]] + 1] - 1)
-      WHEN step.variable >= 0 THEN onVariable[variable[legs[step.variable]]]
-      ELSE every END
-    WHERE CASE
-      WHEN arity[l] <> step.arity THEN false
-      WHEN step.degree >= 0 AND degree[variable[l]] <> step.degree THEN false
-      WHEN l IN legs THEN false
-      ELSE (step.variable < 0 OR variable[l] = variable[legs[step.variable]])
-        AND label[l] = coalesce(step.label, label[l])
-        AND (twin[l] < 0 OR twin[l] IN legs)
-        AND all(earlier IN step.after WHERE legs[earlier] < l) END
-    | legs + [l]]) | legs][..{MOST_MATCHES}]) AS legs
-// A variable of the diagram for each variable of the pattern, also for those that no box holds.
-UNWIND reduce(images = [[anchor IN program.anchors | variable[legs[anchor]]]],
-  step IN program.loose | [image IN reduce(grown = [], image IN images |
-    grown + [v IN range(0, variables - 1)
-    WHERE (NOT step.inner OR degree[v] = 0)
-      AND none(place IN program.inner WHERE coalesce(image[place], -1) = v)
-      AND all(earlier IN step.after WHERE image[earlier] <= v)
-    | image + [v]]) | image][..{MOST_MATCHES}]) AS image
-// The context: the pattern is taken out, and each spider that comes apart divides its legs.
-UNWIND reduce(contexts = CASE
-    WHEN job.near IS NULL OR size(image) = 0 OR any(v IN image WHERE v IN job.near)
-    THEN [[l IN every | CASE WHEN l IN legs THEN -1 ELSE variable[l] END] + boundary
-      + [place IN program.joints | CASE place WHEN -1 THEN -1 ELSE image[place] END]] ELSE [] END,
-  split IN program.splits | [context IN reduce(grown = [], context IN contexts | grown +
-    [holders IN [[k IN range(0, size(context) - 1)
-        WHERE context[k] = context[joints + split.joints[0]] AND k <> joints + split.joints[0]]] |
-      [division IN coalesce($batch.divisions[split.divisions][size(holders)], []) |
-        [k IN range(0, size(context) - 1) | CASE
-          WHEN k IN holders THEN [part IN [division[size([h IN holders WHERE h < k])]] |
-            CASE part WHEN 0 THEN context[k] ELSE variables + split.joints[part] END][0]
-          WHEN context[k] = -1 AND k - joints IN split.joints THEN variables + k - joints
-          ELSE context[k] END]]][0]) | context][..{MOST_MATCHES}]) AS context
-"""
-
-_REPLACE = """\
-// The replacement: the spiders that it joins are fused, and its boxes are added.
-WITH %(kept)s, variables, index, program, joints, legs, image, context,
-  reduce(slots = context, pair IN program.joins | [gone IN [slots[joints + pair[1]]] |
-    [v IN slots | CASE v WHEN gone THEN slots[joints + pair[0]] ELSE v END]][0]) AS result
-WITH %(kept)s, index, program, legs, image, context, result, [new IN program.added |
-  [name IN new | coalesce(result[joints + name], variables + name)]] AS added
-"""
-
-# The plan is never redone, and the lists come in a map, since Neo4j plans anew for each length of
-# a bare list. There is one row in all, since the driver pauses at each row that it reads.
-QUERY = f"""\
-CYPHER replan=skip
-UNWIND $batch.jobs AS job
-MATCH (g:Diagram {{key: job.key}})
-USING INDEX SEEK g:Diagram(key)
-{_FUSE}{_MATCH}{_REPLACE % {"kept": "job"}}\
-RETURN collect([job.number, index, legs, image, context,
-  CASE WHEN size(program.joins) > 0 THEN result END, added])
-"""
-
-
-def programs(chosen: Sequence[Instance], widest: int) -> dict[str, Any]:
-    """The `programs` and `divisions` of $batch, for spiders with at most `widest` legs."""
-    tables: dict[Parts, int] = {}
-    compiled = []
-    for program in (one.program for one in chosen):
-        splits = [
-            {"joints": joints, "divisions": tables.setdefault(parts, len(tables))}
-            for joints, parts in program.splits
-        ]
-        steps = {
-            name: [step._asdict() for step in getattr(program, name)] for name in ("legs", "loose")
-        }
-        compiled.append(program._asdict() | steps | {"splits": splits})
-    # A port of another variable of the pattern may lie on the spider too, and counts as a leg.
-    others = max((len(set(one.pattern.ports)) for one in chosen if one.program.splits), default=0)
-    counts = range(min(widest + others, MOST_DIVIDED) + 1)
-    return {"programs": compiled, "divisions": [[divisions(p, n) for n in counts] for p in tables]}
-
-
-_PLACES = """\
-// The generators that hold the matched boxes. An X unfolds into a box for each leg, and a P into 7.
-WITH DISTINCT job.key AS key, program.arities AS arities, [l IN legs | box[l]] AS matched
-MATCH (g:Diagram {key: key})
-WITH g, arities, matched, COLLECT {
-    MATCH (g)-[:HAS]->(n) WHERE n.kind IN ["H", "X", "P"]
-    UNWIND range(1, CASE n.kind WHEN "H" THEN 1 WHEN "X" THEN n.arity ELSE 7 END) AS _
-    RETURN n.index ORDER BY n.index
-  } AS owner
-RETURN DISTINCT g AS diagram, arities,
-  [k IN range(0, g.generators - 1) WHERE k IN [b IN matched | owner[b]]] AS generators"""
+_FILTER = """\
+// The filter.
+WITH *, {rule} AS rule, "{direction}" AS direction, {arities} AS arities,
+  [(g)-[:BOX]->(box) WHERE box.index IN {taken} | box] AS boxes,
+  [(g)-[:SPIDER]->(far) WHERE far.index IN {spiders} | far] AS spiders
+CALL (g, rule, direction, growth, arities, boxes, spiders) {{ WITH 1 AS passed WHERE (
+{where}
+) RETURN passed }}"""
 
 _TEXT = """\
-// The result as text. Each leg gets a wire, and each variable a Z-spider on all of its wires.
-WITH job, program,
-  [v IN range(0, size(degree) + size(program.joints) + program.fresh - 1) WHERE CASE
-    WHEN v >= size(degree) + size(program.joints) THEN true
-    WHEN v >= size(degree) OR v IN image THEN v IN result[size(every) + size(boundary)..]
-    ELSE true END] AS spiders,
-  [k IN range(0, size(boundary) - 1) | result[size(every) + k]] AS ends,
-  [b IN range(0, size(starts) - 2) WHERE NOT starts[b] IN legs |
-    [result[starts[b]..starts[b] + arity[starts[b]]], label[starts[b]]]]
-    + [k IN range(0, size(added) - 1) | [added[k], program.labels[k]]] AS boxes
-MATCH (g:Diagram {key: job.key})
-WITH g, program, spiders, [[ends[..g.inputs], "in"], [ends[g.inputs..], "out"]] + [b IN boxes |
-  [b[0], CASE b[1] WHEN "" THEN "H" ELSE "H[" + b[1] + "]" END]] AS parts
-WITH g, program, spiders, parts, [k IN range(0, size(parts) - 1) |
-  [j IN range(0, size(parts[k][0]) - 1) | " w" + toString(k) + "_" + toString(j)]] AS wires
-RETURN g.key AS source, program.arities AS arities, "dim " + toString(g.dim)
-  + reduce(text = "", k IN range(0, size(parts) - 1) | text + "; " + parts[k][1]
-    + CASE WHEN k < 2 THEN "" ELSE "(" END + reduce(names = "", w IN wires[k] | names + w)
-    + CASE WHEN k < 2 THEN "" ELSE ")" END)
-  + ";" + reduce(text = "", v IN spiders | text + " Z(" + reduce(names = "",
-    k IN range(0, size(parts) - 1) | reduce(more = names, j IN range(0, size(wires[k]) - 1) |
-      more + CASE parts[k][0][j] WHEN v THEN wires[k][j] ELSE "" END)) + ")")
-  + " sqrt^" + toString(g.sqrt + program.sqrt + COUNT { (g)-[:HAS]->({kind: "P"}) }) AS result"""
+// The result as text. Each leg gets a wire, and each spider is a Z on all of its wires.
+WITH *, COLLECT { MATCH (g)-[:BOX]->(box) WHERE NOT box.index IN taken
+  RETURN [[(box)-[:LEG]->(far) | far.index], box.label] ORDER BY box.index } AS kept
+WITH *, [box IN kept + added | [box[0], coalesce("H[" + box[1] + "](", "H("), ") "]] AS boxes
+WITH *, boxes[..size(kept)] + [[g.boundary[..g.inputs], "; in", "; "], [g.boundary[g.inputs..],
+  "out", "; "]] + boxes[size(kept)..] + [group IN fused | [group, "Z(", ") "]] AS parts
+WITH *, ends + reduce(legs = [], part IN parts | legs + part[0])[size(ends)..] AS legs
+WITH *, reduce(so = ["", 0], part IN parts | [so[0] + part[1] + reduce(own = "", at IN range(1,
+  size(part[0])) | own + " w" + (so[1] + at)) + part[2], so[1] + size(part[0])])[0] AS text
+WITH *, reduce(text = text, one IN [one IN range(0, g.spiders - 1) WHERE NOT one IN inner] + created
+  | text + reduce(own = "Z(", at IN range(1, size(legs)) | own + CASE legs[at - 1]
+    WHEN one THEN " w" + at ELSE "" END) + ") ") AS text
+RETURN g.key AS source, arities,
+  "dim " + g.dim + "; " + replace(text, "( ", "(") + "sqrt^" + (g.fused_sqrt + sqrt) AS result"""
+
+
+@lru_cache(maxsize=1024)
+def change_query(pattern: Pattern, most: int, where: str | None = None) -> str:
+    """The query that exploring runs. It gives up to `most` changes for each of $batch.jobs.
+
+    A job is a diagram's key, and the least and the most that a match may add to it. Planning costs
+    far more than running, so it is never redone. There is one row in all, since the driver pauses
+    at each row that it reads.
+    """
+    matching = FusedMatching(pattern, boxes_at_once=3)
+    matching.lines.append(f"WITH *, {matching.number(pattern.growth)} AS growth")
+    matching.lines.append("WHERE job[1] <= growth <= job[2]")
+    if where is not None:
+        matching.lines.append(_filter(matching, where))
+    lengths = ", ".join(map(matching.number, pattern.lists))
+    body = "\n".join([*matching.lines, *_replacement(matching, f"[{lengths}] AS lengths")])
+    return (
+        "CYPHER replan=skip\nUNWIND $batch.jobs AS job\n"
+        "MATCH (g:Diagram {key: job[0]}) USING INDEX SEEK g:Diagram(key)\n"
+        f"CALL (g, job) {{\n{body}\nLIMIT {most}\n}}\n"
+        f"RETURN collect([job[3], lengths, {_CHANGE}])"
+    )
+
+
+def fusion_query(
+    schema: Schema,
+    backward: bool = False,
+    keys: Sequence[str] | None = None,
+    run: str | None = None,
+) -> str:
+    """A query for a person to run, which gives each rewrite modulo fusion as `.zh` text."""
+    bodies = []
+    for matching in _printable(schema, backward, patterns(schema, backward)):
+        arities = f"{_arities(matching)} AS arities"
+        bodies.append([*matching.lines, *_replacement(matching, arities)])
+    direction = "backward" if backward else "forward"
+    title = f"Applied {direction}, modulo fusion, at d = {schema.dim}."
+    return _printed(schema, title, Scope(schema.dim, keys, run), bodies, _TEXT)
 
 
 def match_query(schema: Schema, backward: bool = False) -> str:
-    """A query for a person to run, which lists where a rule matches up to fusion in the store."""
-    return _printed(schema, backward, None, 1000) + _PLACES
+    """A query that lists where a rule matches modulo fusion, with the generators that it takes."""
+    bodies = []
+    for matching in _printable(schema, backward, patterns(schema, backward)):
+        named = (f'"{name} = " + {count}' for name, count in _counts(matching))
+        text = ' + ", " + '.join(named) or '""'
+        bodies.append([*matching.lines, f"RETURN {text} AS arities, {matching.taken} AS taken"])
+    tail = (
+        "RETURN DISTINCT g AS diagram, arities, COLLECT { MATCH (g)-[:BOX]->(box) WHERE box.index "
+        "IN taken\n  RETURN DISTINCT box.generator AS generator ORDER BY generator } AS generators"
+    )
+    title = f"Its {'right' if backward else 'left'} side, modulo fusion, at d = {schema.dim}."
+    return _printed(schema, title, Scope(schema.dim), bodies, tail)
 
 
-def fusion_query(schema: Schema, backward: bool = False, keys: Sequence[str] | None = None) -> str:
-    """A query for a person to run, which gives each rewrite up to fusion as `.zh` text."""
-    kept = "job, boundary, every, arity, label, starts, degree"
-    return _printed(schema, backward, keys, 100) + _REPLACE % {"kept": kept} + _TEXT
+def find_query(schema: Schema, title: str, run: str | None = None) -> str:
+    """A query that lists the diagrams which hold the left side of a rule, the smallest first."""
+    matchings = _printable(schema, False, cases(schema))
+    tests = [indent("\n".join([*one.lines, "RETURN 1"]), "  ") for one in matchings]
+    found = " OR ".join(f"EXISTS {{\n{test}\n}}" for test in tests)
+    return (
+        "".join(f"// {line}\n" for line in title.splitlines())
+        + f"{Scope(schema.dim, None, run).clauses(fused=True)}\nWITH g WHERE {found or 'false'}\n"
+        "RETURN g AS diagram, g.size AS size ORDER BY size, g.key"
+    )
 
 
-def _printed(schema: Schema, backward: bool, keys: Sequence[str] | None, most: int) -> str:
-    """The clauses up to the context, with the programs written out in place of the parameter."""
-    chosen = [one for one in instances(schema, _PRINTED_ARITY) if one.backward == backward]
-    if any(one.has_symbols for one in chosen):
-        raise InputError(
-            f"rule {schema.name} has symbols in its labels, and only zhx can work out what they "
-            "stand for up to fusion; 'zhx rules cypher' without --modulo prints its query"
+def _printed(schema: Schema, title: str, scope: Scope, bodies: list[list[str]], tail: str) -> str:
+    if not bodies:
+        cause = f"rule {schema.name} changes no fused form, so it has no query modulo fusion"
+        raise InputError(cause)
+    lines = [f"// {line}" for line in (*schema.rule.text.splitlines(), title)]
+    union = "\nUNION ALL // The same for other arities.\n".join(
+        indent("\n".join(body), "  ") for body in bodies
+    )
+    return "\n".join([*lines, scope.clauses(fused=True), f"CALL (g) {{\n{union}\n}}", tail])
+
+
+def _printable(schema: Schema, backward: bool, chosen: Sequence[Pattern]) -> list[FusedMatching]:
+    """The matchings, each with the tests on labels that zhx itself makes while it explores."""
+    matchings = [FusedMatching(pattern) for pattern in chosen]
+    for matching in matchings:
+        bound = _bound_symbols(matching)
+        for find in (find for find in matching.pattern.core if find.symbol):
+            label, own = find.box.label or "", _label_of(matching, find.box)
+            if label not in bound:
+                raise InputError(
+                    f"rule {schema.name} matches the label {label}, and only zhx can work out "
+                    "what that comes to; exploring can use the rule, but it has no query of its own"
+                )
+            if own != bound[label]:
+                matching.where(f"{own} = {bound[label]}")
+            elif schema.rule.is_nonzero(label):
+                matching.where(f"{own} =~ {literal(NONZERO_NUMBER)}")
+    return matchings
+
+
+def _label_of(matching: FusedMatching, box: Part) -> str:
+    return f'coalesce({matching.boxes[box]}.label, "w")'
+
+
+def _bound_symbols(matching: FusedMatching) -> dict[str, str]:
+    boxes = (find.box for find in reversed(matching.pattern.core) if find.symbol)
+    bare = (box for box in boxes if label_symbols(box.label) == {box.label})
+    return {box.label or "": _label_of(matching, box) for box in bare}
+
+
+def _counts(matching: FusedMatching) -> list[tuple[str, str]]:
+    pattern = matching.pattern
+    names = pattern.schema.arities if pattern.schema else ()
+    return [(name, matching.number(pattern.fixed.get(name, name))) for name in names]
+
+
+def _arities(matching: FusedMatching) -> str:
+    pairs = ((name if name.isidentifier() else f"`{name}`", n) for name, n in _counts(matching))
+    return "{" + ", ".join(f"{name}: {count}" for name, count in pairs) + "}"
+
+
+def _filter(matching: FusedMatching, where: str) -> str:
+    pattern = matching.pattern
+    return _FILTER.format(
+        rule=literal(pattern.schema and pattern.schema.name),
+        direction=pattern.direction,
+        arities=_arities(matching),
+        taken=matching.taken,
+        spiders=joined(map(matching.term, range(len(pattern.source.spiders)))),
+        where=where,
+    )
+
+
+def _replacement(matching: FusedMatching, first: str) -> list[str]:
+    pattern, target = matching.pattern, matching.pattern.target
+    joints: dict[int, list[tuple[str, bool]]] = {v: [] for v in range(len(target.spiders))}
+    for own, other in pattern.joints:
+        listed = pattern.is_listed(own) or bool(target.spiders[other].arities)
+        joints[other].append((matching.at[own, other], listed))
+    new = {v: matching.name(("new", v), target.spiders[v].name) for v in joints}
+
+    def counter(arity: str) -> str:
+        return matching.name(("counter", arity), "ijkl"[pattern.lists.index(arity) % 4])
+
+    def each(arities: Sequence[str], item: str) -> tuple[str, bool]:
+        """A term for the item at every index."""
+        loops = [f"{counter(name)} IN range(0, {matching.number(name)} - 1)" for name in arities]
+        for loop in loops[:1]:
+            item = f"[{loop} | {item}]"
+        for loop in loops[1:]:
+            item = f"reduce(found = [], {loop} | found + {item})"
+        return item, bool(loops)
+
+    def member(spider: int) -> str:
+        """The name of a spider of the replacement, or of one member of a list of them."""
+        if arities := target.spiders[spider].arities:
+            index = counter(arities[0])
+            return (
+                f"{joints[spider][0][0]}[{index}]"
+                if joints[spider]
+                else f'"{new[spider]}" + {index}'
+            )
+        return next((term for term, listed in joints[spider] if not listed), f'"{new[spider]}"')
+
+    def leg(box: Part, spider: int) -> tuple[str, bool]:
+        if not target.is_list(box, spider):
+            return member(spider), False
+        return (
+            joints[spider][0]
+            if joints[spider]
+            else each(target.spiders[spider].arities, member(spider))
         )
-    batch = programs(chosen, _PRINTED_LEGS)
-    for program, one in zip(batch["programs"], chosen, strict=True):
-        new = one.replacement.fused
-        program["arities"] = ", ".join(f"{name} = {count}" for name, count in one.arities)
-        program["labels"] = [box.label or "" for box in new.boxes]
-        program["sqrt"] = new.sqrt - one.pattern.fused.sqrt
-    listed = ",".join(f"\n  {_spelled(program)}" for program in batch["programs"])
-    scope = f"WITH * LIMIT {most}" if keys is None else f"WHERE g.key IN {_spelled(keys)}"
-    direction = "backward" if backward else "forward"
-    lines = [
-        *(f"// {line}" for line in schema.rule.text.splitlines()),
-        f"// Applied {direction} up to fusion, at d = {schema.dim}. Each instance up to arity "
-        f"{_PRINTED_ARITY} is a program.",
-        f"WITH [{listed}] AS programs,",
-        f"  {_spelled(batch['divisions'])} AS divisions",
-        "// The diagrams to look in.",
-        f"MATCH (g:Diagram {{dim: {schema.dim}}}) {scope}",
-        "WITH g, {key: g.key, programs: range(0, size(programs) - 1),",
-        "  batch: {programs: programs, divisions: divisions}} AS job",
+
+    created, fused = [], []
+    for spider, terms in joints.items():
+        arities, is_new = target.spiders[spider].arities, member(spider).startswith('"')
+        if is_new:
+            created.append(each(arities, member(spider)))
+        if arities and terms[1:]:
+            fused.append(
+                each(arities, joined((f"{t}[{counter(arities[0])}]", False) for t, _ in terms))
+            )
+        elif not arities and (terms[1:] or (terms and is_new)):
+            fused.append((joined([(member(spider), False)] * is_new + terms), False))
+    for split in pattern.splits:
+        terms = (
+            (matching.at[j], bool(split.arity) and j == split.joints[-1]) for j in split.joints
+        )
+        created.append((f"[one IN {joined(terms)} WHERE one >= g.spiders]", True))
+    bound = _bound_symbols(matching)
+    added = []
+    for box in target.boxes:
+        legs = joined(leg(box, spider) for spider in box.legs)
+        added.append(
+            each(box.arities, f"[{legs}{', ' + _label(box.label, bound) if box.label else ''}]")
+        )
+    wires = zip(pattern.boundary, pattern.source.ports, target.ports, strict=True)
+    ports = ((matching.at[own, other], bool(wire.arities)) for wire, own, other in wires)
+    sqrt = matching.number(pattern.sqrt)
+    taken = "[] AS taken" if matching.taken == "[]" else "taken"
+    return [
+        "// The replacement. The taken boxes and inner spiders go. An added box is [legs, label].",
+        f"RETURN DISTINCT {first}, {taken}, {matching.inner} AS inner,",
+        f"  {joined(ports)} AS ports, {matching.ends} AS ends, {joined(created)} AS created,",
+        f"  {joined(added)} AS added, {joined(fused)} AS fused, {sqrt} AS sqrt",
     ]
-    return "\n".join([*lines, (_FUSE + _MATCH).replace("$batch", "job.batch")])
 
 
-def _spelled(value: Any) -> str:
-    """A value as a literal of Cypher."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{name}: {_spelled(item)}" for name, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_spelled, value))}]"
-    return str(value).lower() if isinstance(value, int) else literal(value)
+def _label(label: str, bound: dict[str, str]) -> str:
+    """A label of the replacement, with the labels that its symbols matched put in."""
+    pieces, start = [], 0
+    for word in WORD.finditer(label):
+        if word[0] in bound:
+            pieces += [literal(label[start : word.start()] + "("), bound[word[0]], '")"']
+            start = word.end()
+    return " + ".join([*pieces, literal(label[start:])])

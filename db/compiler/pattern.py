@@ -3,6 +3,7 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from copy import deepcopy
 from itertools import count
 
@@ -31,6 +32,20 @@ from ...rules.matching.plan import (
 def literal(text: str | None) -> str:
     """A Cypher string. JSON's escapes are Cypher's too."""
     return "null" if text is None else json.dumps(text, ensure_ascii=False)
+
+
+def arithmetic(expression: Expression, arity: Callable[[str], str]) -> str:
+    """An expression in the arities, each of which is spelt by `arity`."""
+    if isinstance(expression, int):
+        return str(expression).lower() if expression >= 0 else f"({expression})"
+    if isinstance(expression, str):
+        return arity(expression)
+    operator, *operands = expression[0], *(arithmetic(part, arity) for part in expression[1:])
+    if operator == "not":
+        return f"(NOT {operands[0]})"
+    if operator == "%":
+        return f"(({operands[0]} % {operands[1]} + {operands[1]}) % {operands[1]})"
+    return f"({operands[0]} {operator.replace('!=', '<>').upper()} {operands[1]})"
 
 
 class Matching:
@@ -68,16 +83,7 @@ class Matching:
         return self.name("legs" if wire.arities else "leg", wire)
 
     def number(self, expression: Expression) -> str:
-        if isinstance(expression, int):
-            return str(expression).lower() if expression >= 0 else f"({expression})"
-        if isinstance(expression, str):
-            return self.name("n", expression)
-        operator, *operands = expression[0], *map(self.number, expression[1:])
-        if operator == "not":
-            return f"(NOT {operands[0]})"
-        if operator == "%":
-            return f"(({operands[0]} % {operands[1]} + {operands[1]}) % {operands[1]})"
-        return f"({operands[0]} {operator.replace('!=', '<>').upper()} {operands[1]})"
+        return arithmetic(expression, lambda arity: self.name("n", arity))
 
     def removed(self) -> str:
         singles = ", ".join(f"{self.node(index)}.index" for index in self.picked)

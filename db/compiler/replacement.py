@@ -10,8 +10,7 @@ from ...rules.language.arithmetic import Expression, substitute, total
 from ...rules.language.schema import Node, Wire
 from ...rules.matching.plan import Plan
 from .pattern import Matching, literal
-
-_SCOPE = "UNWIND $keys AS key\nMATCH (g:Diagram {key: key})"
+from .scope import Scope
 
 _REWRITTEN = """\
 // The whole result: what is kept and what is added, with each end replaced by its wire.
@@ -74,26 +73,23 @@ def patch_query(plan: Plan) -> str:
     arities = ", ".join(matching.number(name) for name in plan.schema.arities)
     clauses = _patch(matching, f"g.size + {matching.number(plan.growth)} <= $batch.max_size")
     return (
-        f"CYPHER replan=skip\n{_SCOPE.replace('$keys', '$batch.keys')}\n"
+        "CYPHER replan=skip\nUNWIND $batch.keys AS key\nMATCH (g:Diagram {key: key})\n"
         f"USING INDEX SEEK g:Diagram(key)\n{clauses}"
         f"RETURN g.key, [{arities}], removed, added, cuts, sqrt"
     )
 
 
-def rewrite_query(plan: Plan, keys: Sequence[str] | None = None, write: bool = False) -> str:
+def rewrite_query(
+    plan: Plan, keys: Sequence[str] | None = None, write: bool = False, run: str | None = None
+) -> str:
     """A query for a person to run, which gives each rewritten diagram as `.zh` text.
 
-    It needs no parameter. It runs on `keys`, or else on some stored diagrams of the dimension.
+    It needs no parameter. It runs on `keys`, on a `run`, or on all diagrams of the dimension.
     """
     matching, dim = Matching(plan), plan.schema.dim
     header = [f"// {line}" for line in plan.schema.rule.text.splitlines()]
     header.append(f"// Applied {plan.direction}, at d = {dim}. Wire w has the ends 2w and 2w + 1.")
-    header.append("// The diagrams to rewrite: put any list of keys here, or the parameter $keys.")
-    if keys is None:
-        chosen = f"COLLECT {{ MATCH (some:Diagram {{dim: {dim}}}) RETURN some.key LIMIT 100 }}"
-    else:
-        chosen = f"[{', '.join(map(literal, keys))}]"
-    scope = _SCOPE.replace("$keys", chosen).replace("{key: key}", f"{{key: key, dim: {dim}}}")
+    scope = Scope(dim, keys, run).clauses()
     swaps = "".join(
         f" WHEN cuts[{k}] THEN 2 * (g.wires + {k}) WHEN 2 * (g.wires + {k}) THEN cuts[{k}]"
         for k in range(len(matching.cuts))

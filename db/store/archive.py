@@ -15,7 +15,7 @@ from ...calculus.files import writing
 from ...calculus.limits import MAX_FILE_BYTES
 from .records import Record
 
-FORMAT, VERSION = "zhx-run", 1
+FORMAT, VERSION = "zhx-run", 2
 
 
 def write_archive(records: Iterator[Record], path: str | Path) -> None:

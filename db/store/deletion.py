@@ -17,10 +17,11 @@ RETURN g.key
 COLLECT_UNUSED = """
 UNWIND $keys AS key
 MATCH (g:Diagram {key: key})
-WITH g, COLLECT { MATCH (g)-[:HAS]->(part) WHERE part.legs IS NOT NULL RETURN part } AS parts
+WITH g, COLLECT { MATCH (g)-[:HAS]->(part) WHERE part.legs IS NOT NULL RETURN part }
+  + COLLECT { MATCH (g)-[:SPIDER|BOX]->(part:Spider|Box) RETURN part } AS parts
 WHERE COUNT { (g)--() } = size(parts)
-  AND all(part IN parts WHERE COUNT { (part)-[:!WIRE]-() } = 1
-    AND NOT EXISTS { (part)-[:WIRE]-(far) WHERE NOT far IN parts })
+  AND all(part IN parts WHERE COUNT { (part)-[:!WIRE&!LEG]-() } = 1
+    AND NOT EXISTS { (part)-[:WIRE|LEG]-(far) WHERE NOT far IN parts })
 FOREACH (part IN parts | DETACH DELETE part)
 DELETE g
 """

@@ -13,6 +13,7 @@ from .graph import PLAN_ONCE, keyed, write_diagrams
 from .labelling import labelling
 from .rekey import rekey
 from .schema import VERSION, prepare
+from .upgrade import upgrade
 
 T = TypeVar("T")
 
@@ -55,8 +56,11 @@ class Store:
         return self.database.transact(locked)
 
     def _prepare(self) -> None:
-        if not prepare(self.database):
+        is_keyed, is_upgraded = prepare(self.database)
+        if not is_keyed:
             rekey(self.database, self.change)
+        if not is_upgraded:
+            upgrade(self.database, self.change)
 
     def put(self, diagrams: Iterable[Diagram]) -> list[str]:
         """Store diagrams that belong to no run, and return their keys."""

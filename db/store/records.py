@@ -2,7 +2,8 @@
 
 The records are ["run", properties], then a ["diagram", key, text, order, depth, expanded] for
 each diagram, then a ["step", ...] with the fields of `Step` for each step. In a run up to
-fusion, a diagram may go on with its side and level. A step without a `use` ends before that field.
+fusion, a diagram may go on with its side and level, and then with the rules that were tried in
+full and whether it is partial. A step without a `use` ends before that field.
 """
 
 import hashlib
@@ -22,7 +23,7 @@ from .deletion import delete_run
 from .diagrams import Store
 from .graph import keyed
 from .rekey import Renumbering, renumbering
-from .runs import CREATED, Run, Step, get_run, places, run_of, steps, write_members, write_steps
+from .runs import CREATED, Run, Step, get_run, place_rows, run_of, steps, write_members, write_steps
 
 IMPORTING = "importing"
 _PIECE = 2000
@@ -39,9 +40,10 @@ def run_records(store: Store, run_id: str) -> Iterator[Record]:
         raise InputError(f"run {run.id} is only partly imported; import its file again")
     query = f"MATCH (run:Zhx {{id: $run}}) RETURN run {{.*, created: {CREATED}}}"
     yield ["run", dict(sorted(store.database.read(query, run=run.id)[0][0].items()))]
-    for member, expanded, text, side, level in places(store, run.id):
-        more = [side, level] if side or level else []
-        yield ["diagram", member.key, text, member.order, member.depth, expanded, *more]
+    for key, order, depth, _, expanded, text, *more in place_rows(store, run.id):
+        if more[2:] == [None, None]:
+            more = more[:2] if any(more) else []
+        yield ["diagram", key, text, order, depth, expanded, *more]
     yield from (["step", *(step if step.use else step[:-1])] for step in steps(store, run.id))
     if get_run(store, run_id).revision != run.revision:
         raise ZhxError(f"run {run.id} changed while it was read; try again when it has stopped")
@@ -65,7 +67,7 @@ def import_records(
     while piece := list(islice(stream, _PIECE)):
         diagrams = [(keyed(parse(r[2])), *r[3:]) for r in piece if r[0] == "diagram"]
         taken = [survey.step(record) for record in piece if record[0] == "step"]
-        store.change(lambda tx, new=(diagrams, taken, done): _add(tx, run.id, *new))
+        store.change(lambda tx, new=(diagrams, taken, done): _add(tx, run, *new))
         progress(done := done + len(piece), header["diagrams"] + header["steps"])
     if fault := next(faults(store, run_of(header)), None):
         delete_run(store, run.id)
@@ -92,17 +94,17 @@ def _begin(transaction: ManagedTransaction, header: dict[str, Any], fingerprint:
 
 
 def _add(
-    transaction: ManagedTransaction, run_id: str, diagrams: list[Any], taken: list[Step], done: int
+    transaction: ManagedTransaction, run: Run, diagrams: list[Any], taken: list[Step], done: int
 ) -> None:
     counted = transaction.run(
         "MATCH (run:Zhx {id: $run}) WHERE run.diagrams + run.steps = $done AND run.deleted IS NULL "
         "SET run.diagrams = run.diagrams + $diagrams, run.steps = run.steps + $steps RETURN 1",
-        {"run": run_id, "done": done, "diagrams": len(diagrams), "steps": len(taken)},
+        {"run": run.id, "done": done, "diagrams": len(diagrams), "steps": len(taken)},
     ).value()
     if not counted:
-        raise ZhxError(f"another command is importing or deleting run {run_id}")
-    write_members(transaction, run_id, diagrams)
-    write_steps(transaction, run_id, taken)
+        raise ZhxError(f"another command is importing or deleting run {run.id}")
+    write_members(transaction, run, diagrams)
+    write_steps(transaction, run.id, taken)
 
 
 class _Survey:
@@ -195,6 +197,10 @@ def _is_side_and_level(fields: list[Any]) -> bool:
     match fields:
         case [int(side), int(level)]:
             return side in (0, 1) and 0 <= level < 2**31
+        case [_, _, None, True]:
+            return _is_side_and_level(fields[:2])
+        case [_, _, list(tried), None]:
+            return _is_side_and_level(fields[:2]) and all(type(rule) is str for rule in tried)
     return not fields
 
 

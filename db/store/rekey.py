@@ -14,6 +14,7 @@ from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
 from ...calculus.text import parse
 from ..connection import Database
+from .fused import UNFUSE, write_fused
 from .graph import CREATE_PARTS, graph_row, keyed
 from .labelling import LIBRARY, labelling
 
@@ -81,4 +82,6 @@ def _page(transaction: ManagedTransaction, after: str) -> str | None:
             rows=[[name, *renumber(match, wires)] for name, match, wires in steps],
         ).consume()
         transaction.run(_REPLACE + CREATE_PARTS, old=old, row=graph_row(item)).consume()
+        if transaction.run(UNFUSE, key=item.key).value():
+            write_fused(transaction, [item[:2]])
     return str(rows[-1][0]) if rows else None

@@ -11,6 +11,7 @@ from neo4j import ManagedTransaction
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge, ZhxError, quoted
 from .diagrams import Store
+from .fused import FUSE, UNFUSED, arity_properties, ensure_fused, write_fused
 from .graph import CREATE, MISSING, PLAN_ONCE, Keyed, keyed, write_diagrams
 
 
@@ -32,6 +33,11 @@ class Run:
     settings: dict[str, Any]
     state: dict[str, Any]
     target: str | None = None
+
+    @property
+    def is_fused(self) -> bool:
+        """Whether each of its diagrams stands for a fused form, and has that as a graph."""
+        return bool(self.settings.get("modulo"))
 
 
 class Member(NamedTuple):
@@ -62,20 +68,31 @@ class Step(NamedTuple):
     use: str | None = None
 
 
+class Mark(NamedTuple):
+    """How far a diagram is expanded: the next `level` of rules to try, or None if all were tried.
+
+    Modulo fusion it has the rules that were `tried` in full. It is `partial` for good once a limit
+    or a filter has hidden one of its rewrites.
+    """
+
+    key: str
+    level: int | None = None
+    tried: Sequence[str] | None = None
+    partial: bool = False
+
+
 @dataclass
 class Batch:
     """What one transaction adds to a run. New diagrams come with their depths.
 
-    Those `from_target` were found from the run's target. `levels` has the next level of rules to
-    try on each diagram that is only partly expanded.
+    Those `from_target` were found from the run's target.
     """
 
     diagrams: list[tuple[Keyed, int]] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
-    expanded: list[str] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
     changes: dict[str, Any] = field(default_factory=dict)  # of `stop`, `settings` and `state`
     from_target: set[str] = field(default_factory=set)
-    levels: dict[str, int] = field(default_factory=dict)
 
 
 # In UTC, whatever the server's own time zone.
@@ -95,7 +112,7 @@ _REACH = f"""{PLAN_ONCE}
 UNWIND $batch.rows AS row
 MATCH (g:Diagram {{key: row[0]}}) USING INDEX SEEK g:Diagram(key)
 CREATE (run)-[:REACHED {{order: row[1], depth: row[2], expanded: row[3], side: row[4],
-                        level: row[5]}}]->(g)
+                        level: row[5], tried: row[6], partial: row[7]}}]->(g)
 """
 # Each diagram is looked up once, and the steps name it by its place among the keys.
 _STEPS = f"""{PLAN_ONCE}
@@ -105,17 +122,20 @@ WITH g ORDER BY place
 WITH collect([g]) AS found
 UNWIND $batch.rows AS row
 WITH row, found[row[0]][0] AS source, found[row[1]][0] AS target
-CREATE (source)-[:$(row[2]) {{run: $batch.run, rule: row[3], direction: row[4], match: row[5],
+CREATE (source)-[step:$(row[2]) {{run: $batch.run, rule: row[3], direction: row[4], match: row[5],
                              wires: row[6], first: row[7], use: row[8]}}]->(target)
+WITH step, row WHERE row[9] IS NOT NULL SET step += row[9]
 """
 _MARK = f"""{PLAN_ONCE}
 UNWIND $batch.rows AS row
 MATCH (g:Diagram {{key: row[0]}}) USING INDEX SEEK g:Diagram(key)
 WITH * SKIP 0
 MATCH (g)<-[reached:REACHED]-(run) WITH * SKIP 0 WHERE run.id = $batch.run
-SET reached.level = row[1], reached.expanded = row[1] IS NULL
+WITH reached, row, CASE WHEN reached.partial OR row[3] THEN true END AS partial
+SET reached += {{level: row[1], expanded: row[1] IS NULL, partial: partial,
+                tried: CASE WHEN partial IS NULL THEN row[2] END}}
 """
-BATCH_STATEMENTS = MISSING, CREATE, _REACH, _STEPS, _MARK, _READ_RUN, _CHANGE_RUN
+BATCH_STATEMENTS = MISSING, CREATE, UNFUSED, FUSE, _REACH, _STEPS, _MARK, _READ_RUN, _CHANGE_RUN
 # The SKIP keeps the planner from starting at the run, which may have millions of members.
 MEMBERSHIP = """
 UNWIND $keys AS key
@@ -188,6 +208,7 @@ class Overlap(NamedTuple):
     """
 
     turn: Callable[[], Run]
+    is_fused: bool = False
 
 
 def extend_run(store: Store, run: Run | Overlap, batch: Batch) -> Run:
@@ -198,6 +219,8 @@ def extend_run(store: Store, run: Run | Overlap, batch: Batch) -> Run:
         created.clear()
         if isinstance(run, Overlap):
             created.update(write_diagrams(transaction, (item for item, _ in batch.diagrams)))
+            if run.is_fused:
+                write_fused(transaction, (g[:2] for g, _ in batch.diagrams if g.key in created))
 
     def work(transaction: ManagedTransaction) -> Run:
         now = run.turn() if isinstance(run, Overlap) else run
@@ -267,13 +290,16 @@ def members(store: Store, run_id: str) -> Iterator[tuple[Member, bool, str]]:
 
 def places(store: Store, run_id: str) -> Iterator[tuple[Member, bool, str, int, int]]:
     """The same, each with its side (1 if it was found from the target) and its next level."""
-    rows = store.database.stream(
+    for key, order, depth, size, expanded, text, side, level, *_ in place_rows(store, run_id):
+        yield Member(key, order, depth, size), expanded, text, side, level
+
+
+def place_rows(store: Store, run_id: str) -> Iterator[Sequence[Any]]:
+    return store.database.stream(
         "MATCH (:Zhx {id: $run})-[r:REACHED]->(g) RETURN g.key, r.order, r.depth, g.size, "
-        "r.expanded, g.zh, coalesce(r.side, 0), coalesce(r.level, 0)",
+        "r.expanded, g.zh, coalesce(r.side, 0), coalesce(r.level, 0), r.tried, r.partial",
         run=run_id,
     )
-    for key, order, depth, size, expanded, text, side, level in rows:
-        yield Member(key, order, depth, size), expanded, text, side, level
 
 
 def steps(store: Store, run_id: str, pending: bool = False) -> Iterator[Step]:
@@ -315,14 +341,17 @@ def run_of(properties: dict[str, Any]) -> Run:
 
 def write_members(
     transaction: ManagedTransaction,
-    run_id: str,
+    run: Run,
     rows: Sequence[Sequence[Any]],
     created: Collection[str] = (),
 ) -> None:
-    """Put diagrams in a run. A row has diagram, order, depth, expanded, and any side and level."""
+    """Put diagrams in a run. A row has the fields of a diagram's record, from its order on."""
     if rows:
-        write_diagrams(transaction, (row[0] for row in rows if row[0].key not in created))
-        batch = {"run": run_id, "rows": [[row[0].key, *row[1:]] for row in rows]}
+        others = [row[0] for row in rows if row[0].key not in created]
+        write_diagrams(transaction, others)
+        if run.is_fused:
+            ensure_fused(transaction, [item.key for item in others])
+        batch = {"run": run.id, "rows": [[row[0].key, *row[1:]] for row in rows]}
         transaction.run(_REACH, batch=batch).consume()
 
 
@@ -331,7 +360,7 @@ def write_steps(transaction: ManagedTransaction, run_id: str, new: Sequence[Step
     rows = [
         [places.setdefault(key, len(places)) for key in (s.source, s.target)]
         + ["STEP" if s.deepens else "REVISIT", s.rule, s.direction, s.match]
-        + [s.wires or None, s.first or None, s.use]
+        + [s.wires or None, s.first or None, s.use, arity_properties(s.use)]
         for s in new
     ]
     if rows:
@@ -348,10 +377,10 @@ def _write(
         (g, order, depth, False, 1 if g.key in batch.from_target else None)
         for order, (g, depth) in enumerate(batch.diagrams, run.diagrams)
     ]
-    write_members(transaction, run.id, new, created)
+    write_members(transaction, run, new, created)
     write_steps(transaction, run.id, batch.steps)
-    if levels := dict.fromkeys(batch.expanded) | batch.levels:
-        send(_MARK, rows=list(levels.items()))
+    if batch.marks:
+        send(_MARK, rows=[list(mark) for mark in batch.marks])
     changes = {
         name: json.dumps(value) if isinstance(value, dict) else value
         for name, value in batch.changes.items()

@@ -22,13 +22,18 @@ def _create(database: Database) -> None:
                 ) from error
 
 
+def _mark_for_upgrade(database: Database) -> None:
+    # The work itself follows once the version is raised, which keeps earlier releases out.
+    database.write("MATCH (schema:Zhx {id: 'schema'}) SET schema.upgrading = true")
+
+
 # Entry k takes a database from version k to k + 1, and must be safe to run twice.
-MIGRATIONS: list[Callable[[Database], None]] = [_create]
+MIGRATIONS: list[Callable[[Database], None]] = [_create, _mark_for_upgrade]
 VERSION = len(MIGRATIONS)
 
 
-def prepare(database: Database) -> bool:
-    """Create or migrate the schema, and say whether the stored keys are known to be ours.
+def prepare(database: Database) -> tuple[bool, bool]:
+    """Create or migrate the schema, and say whether the keys and the graphs are known to be ours.
 
     A database from a newer release is left untouched.
     """
@@ -46,4 +51,5 @@ def prepare(database: Database) -> bool:
             "MERGE (schema:Zhx {id: 'schema'}) SET schema:Schema, schema.version = $version",
             version=reached,
         )
-    return schema.get("labelling") == labelling() and LIBRARY in schema.get("libraries", ())
+    keyed = schema.get("labelling") == labelling() and LIBRARY in schema.get("libraries", ())
+    return keyed, version == VERSION and "upgrading" not in schema

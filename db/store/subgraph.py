@@ -19,6 +19,8 @@ from ...rules.matching.patch import Host
 from .diagrams import Store
 from .records import Record, run_records
 
+_FURTHER = "side", "level", "tried", "partial"
+
 
 def to_subgraph(diagram: Diagram) -> Any:
     """A Draft node that HAS the generators and the boundary, which are joined by WIRE."""
@@ -50,7 +52,7 @@ def run_to_subgraph(store: Store, run_id: str) -> Any:
         heads[name], parts, wires = _parts(parse(text))
         heads[name]["key"] = name
         place = {"order": order, "depth": depth, "expanded": expanded}
-        place |= zip(("side", "level"), more, strict=False)
+        place |= zip(_FURTHER, more, strict=False)
         nodes += parts
         relationships += [*wires, py2neo.Relationship(run, "HOLDS", heads[name], **place)]
     for (source, target), steps in between.items():
@@ -81,7 +83,7 @@ def subgraph_records(subgraph: Any) -> list[Record]:
         ):
             raise InputError(f"diagram {head['key']} was changed, so the run's steps no longer fit")
         place = [holds[name] for name in ("order", "depth", "expanded")]
-        place += (holds[name] for name in ("side", "level") if name in holds)
+        place += [holds.get(name) for name in _FURTHER][: 2 * len(holds.keys() & _FURTHER[1:])]
         records.append(["diagram", head["key"], text, *place])
     steps = [
         ["step", rewrites.start_node["key"], rewrites.end_node["key"], *step]

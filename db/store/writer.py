@@ -2,16 +2,17 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
 from typing import Self
 
 from ..connection import DatabaseError
+from ..readers import awaited
 from .diagrams import Store
 from .runs import Batch, Overlap, Run, extend_run
 
-_MOST_WAITING = 4
+_MOST_WAITING = 3
 _MOST_SECONDS_AHEAD = 5
 # After each read or write of its socket, the writer waits this long for the searching thread to
 # give way. Python's default of 5 ms leaves the server idle for a quarter of the time.
@@ -33,7 +34,7 @@ class Writer:
         self._last.set_result(run)
         self._has_turn = Event()
         self._has_turn.set()
-        self.started = False
+        self.started, self._is_fused = False, run.is_fused
 
     def add(self, batch: Batch) -> None:
         if len(self._waiting) >= _MOST_WAITING:
@@ -51,7 +52,7 @@ class Writer:
         try:
             ahead.wait()
             try:
-                return extend_run(self._store, Overlap(turn), batch)
+                return extend_run(self._store, Overlap(turn, self._is_fused), batch)
             except TimeoutError:
                 pass  # The batch ahead lost its turn in a deadlock, and needs another.
             except DatabaseError as error:
@@ -62,12 +63,12 @@ class Writer:
         finally:
             has_turn.set()
 
-    def wait_for(self, keys: Iterable[str]) -> None:
+    def wait_for(self, keys: Iterable[str], pulse: Callable[[], object] = bool) -> None:
         """Return when these diagrams are stored."""
         wanted = set(keys)
         for writing, written in self._waiting:
             if not wanted.isdisjoint(written):
-                writing.result()
+                awaited(writing, pulse)
 
     def finish(self) -> Run:
         """The run, once all that was added is stored."""

@@ -1,87 +1,161 @@
-"""The order in which a search up to fusion tries rules on diagrams.
+"""The best-first search, from one diagram or from two until they meet.
 
-Most rewrites make a diagram larger, and few of those are of any use. So the rules are tried on a
-diagram in levels, those that do not enlarge it first, and each further level waits in the queue as
-if it were a diagram of the size that it would give. This is known as partial expansion.
+A `Search` takes its moves and its store as arguments. The moves say what a batch of diagrams can be
+rewritten to. The store says what each new diagram costs, and keeps the steps. `InMemory` does so
+for the prover, and exploring has a store that writes to Neo4j. Either argument may end the search
+by an exception.
+
+    store = InMemory(cost)
+    search = Search(moves, store)
+    for side, end in enumerate(ends):
+        search.enter(end, end, cost(end, 0, side), side=side)
+    while search and not search.met:
+        search.grow()
+    store.path(*ends)
 """
 
 import heapq
-from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused
 from ...rules.kernel.replay import DEFINITIONS
 from ...rules.language.schema import Schema
 from ...rules.language.shipped import shipped
 from ...rules.library import select
-from ...rules.matching.hypergraph import Hypergraph, Occurrence
-from ...rules.matching.instances import MOST_ARITY, Instance, instances, weight
-from ...rules.matching.uses import Use, check_sound
+from ...rules.matching.hypergraph import weight
+from ...rules.matching.levels import LEVEL_WIDTH
 
-T = TypeVar("T")
+M = TypeVar("M")
+M_contra = TypeVar("M_contra", contravariant=True)
 
-# A level holds the instances whose effort rounds up to its number times this.
-LEVEL_WIDTH = 4
-# An instance that applies at any spider, or to nothing at all, waits as if it grew this much more.
-LOOSE_EFFORT = 20
-CREATION_EFFORT = 24
 # In a search for a target, each step taken counts as this much size.
 STEP_COST = 3
 
-# These have variable arity, but no instance of them changes a fused form.
-_FUSING = ("zs", "zs.loop", "x-def")
 
-Cost = Callable[[Fused, int], int]
+class Place(NamedTuple):
+    """A diagram that was reached. Its `side` is 1 if that was from the second end."""
 
-
-def effort(one: Instance) -> int:
-    """How long an instance waits, in units of size."""
-    if one.growth <= 0:
-        return 0
-    anywhere = len(set(one.loose).difference(one.pattern.inner))
-    creates = not weight(one.pattern.fused)
-    return one.growth + LOOSE_EFFORT * anywhere + CREATION_EFFORT * creates
+    order: int
+    depth: int
+    side: int
+    node: Any
 
 
-class Levels:
-    """The instances of some rules, sorted into levels by how much they enlarge a diagram."""
+class Task(NamedTuple):
+    """One level of the moves on one diagram. Ties go to the diagram that was found first."""
 
-    def __init__(self, schemas: Sequence[Schema], directions: Sequence[bool]) -> None:
-        self.schemas, self.directions = schemas, directions
-        self._levels: dict[int, dict[int, list[Instance]]] = {}
+    priority: int
+    place: Place
+    level: int
 
-    def of(self, host: Hypergraph) -> dict[int, list[Instance]]:
-        widest = min(host.widest, MOST_ARITY)
-        if widest not in self._levels:
-            levels: dict[int, list[Instance]] = {}
-            for one in (one for schema in self.schemas for one in instances(schema, widest)):
-                if one.backward in self.directions:
-                    levels.setdefault(-(-effort(one) // LEVEL_WIDTH), []).append(one)
-            self._levels[widest] = dict(sorted(levels.items()))
-        return self._levels[widest]
 
-    def at(self, host: Hypergraph, level: int) -> tuple[list[Instance], int | None]:
-        """The instances of a level that may match, and the next level that has any."""
-        levels = self.of(host)
+class Offer(NamedTuple, Generic[M]):
+    """The moves of a task, each after the name of its result, and the diagram's next level."""
 
-        def fitting(level: int) -> Iterator[Instance]:
-            return filter(host.may_match, levels.get(level, ()))
+    moves: Iterable[tuple[Hashable, M]]
+    later: int | None = None
 
-        later = (other for other in levels if other > level and any(fitting(other)))
-        return list(fitting(level)), next(later, None)
 
-    def are_complete(self, host: Hypergraph) -> bool:
-        """Whether the levels are sure to give every rewrite of a diagram.
+class Store(Protocol[M_contra]):
+    def admit(self, source: Place, name: Any, move: M_contra) -> tuple[Any, int] | None:
+        """The node and the cost of a new diagram, or None to leave it out."""
+        ...
 
-        They are not for a rule of variable arity, whose instances have no end.
-        """
-        tried = [one for level in self.of(host).values() for one in level]
-        for one in filter(host.may_match, tried):
-            deque(host.occurrences(one), maxlen=0)
-        endless = (s for s in self.schemas if s.arities and s.name not in _FUSING)
-        return not host.overflowed and not any(endless)
+    def link(self, source: Place, target: Place, move: M_contra, first: bool) -> None:
+        """Keep a step, which is the `first` if it discovered its target."""
+        ...
+
+
+class Search(Generic[M]):
+    """There is a queue of tasks for each end, and the ends take turns. It is false once both end.
+
+    What a batch finds waits until the batch is complete. So a search that is cut short and then
+    rebuilt from its store takes the same batch again.
+    """
+
+    def __init__(
+        self,
+        moves: Callable[[Sequence[Task]], Iterable[Offer[M]]],
+        store: Store[M],
+        most_depth: int | None = None,
+        level_cost: int = LEVEL_WIDTH,
+    ) -> None:
+        self.moves, self.store = moves, store
+        self.most_depth, self.level_cost = most_depth, level_cost
+        self.places: dict[Hashable, Place] = {}
+        self.queues: tuple[list[Task], list[Task]] = [], []
+        self.met = self.too_deep = False
+
+    def __bool__(self) -> bool:
+        return any(self.queues)
+
+    def enter(self, name: Hashable, node: Any, cost: int, side: int = 0) -> None:
+        """Start from a diagram."""
+        self.places[name] = place = Place(len(self.places), 0, side, node)
+        self.queue(place, cost)
+
+    def queue(self, place: Place, cost: int, level: int = 0) -> None:
+        if self.most_depth is not None and place.depth >= self.most_depth:
+            self.too_deep = True
+        else:
+            task = Task(cost + self.level_cost * level, place, level)
+            heapq.heappush(self.queues[place.side], task)
+
+    def grow(self, count: int = 1) -> list[tuple[Task, int | None]]:
+        """Do up to this many of the best tasks of each end. Returns each with its next level."""
+        tasks = [heapq.heappop(q) for q in self.queues for _ in range(min(count, len(q)))]
+        done, waiting = [], []
+        for task, (moves, later) in zip(tasks, self.moves(tasks), strict=True):
+            source = task.place
+            for name, move in moves:
+                target = self.places.get(name)
+                if first := target is None:
+                    if (new := self.store.admit(source, name, move)) is None:
+                        continue
+                    target = Place(len(self.places), source.depth + 1, source.side, new[0])
+                    self.places[name] = target
+                    waiting.append((target, new[1], 0))
+                self.met |= target.side != source.side
+                self.store.link(source, target, move, first)
+            done.append((task, later))
+            if later is not None:
+                waiting.append((source, task.priority - self.level_cost * task.level, later))
+        for entry in waiting:
+            self.queue(*entry)
+        return done
+
+
+class InMemory(Generic[M]):
+    """A store whose nodes are the names of the results. `cost` takes one, a depth and a side."""
+
+    def __init__(self, cost: Callable[[Any, int, int], int]) -> None:
+        self.cost = cost
+        self.links: dict[Hashable, dict[Hashable, tuple[M, bool]]] = {}
+
+    def admit(self, source: Place, name: Any, move: M) -> tuple[Any, int]:
+        return name, self.cost(name, source.depth + 1, source.side)
+
+    def link(self, source: Place, target: Place, move: M, first: bool) -> None:
+        self.links.setdefault(source.node, {}).setdefault(target.node, (move, False))
+        self.links.setdefault(target.node, {}).setdefault(source.node, (move, True))
+
+    def path(self, start: Hashable, end: Hashable) -> list[tuple[M, bool]]:
+        """The fewest moves between two joined nodes, each with whether it is taken in reverse."""
+        after, queue = {end: end}, [end]
+        for node in queue:
+            if start in after:
+                break
+            for other in self.links[node]:
+                if other not in after:
+                    after[other] = node
+                    queue.append(other)
+        nodes = [start]
+        while nodes[-1] != end:
+            nodes.append(after[nodes[-1]])
+        return [self.links[a][b] for a, b in pairwise(nodes)]
 
 
 def with_definitions(schemas: Iterable[Schema], dim: int) -> list[Schema]:
@@ -89,31 +163,6 @@ def with_definitions(schemas: Iterable[Schema], dim: int) -> list[Schema]:
     chosen = {schema.name: schema for schema in schemas}
     missing = [shipped()[name] for name in DEFINITIONS if name not in chosen]
     return [*chosen.values(), *(select(missing, dim) if missing else ())]
-
-
-class Successor(NamedTuple):
-    """A rewrite of a fused form, with its result in canonical form."""
-
-    result: Fused
-    instance: Instance
-    occurrence: Occurrence
-    labels: tuple[tuple[str, str], ...]
-
-    def use(self, host: Hypergraph) -> Use:
-        return host.use(*self[1:])
-
-
-Occurrences = Iterable[tuple[Instance, Iterable[Occurrence]]]
-
-
-def successors(host: Hypergraph, found: Occurrences) -> Iterator[Successor]:
-    """The rewrites that an engine found, in an order that does not depend on the engine."""
-    for one, occurrences in found:
-        for occurrence in sorted(occurrences):
-            if (labels := host.labels(one, occurrence)) is not None:
-                check_sound(one.schema, one.arities)
-                result = canonical_fused(host.rewritten(one, occurrence, labels))
-                yield Successor(result, one, occurrence, labels)
 
 
 def _traits(fused: Fused) -> Counter[Hashable]:
@@ -131,7 +180,7 @@ def _traits(fused: Fused) -> Counter[Hashable]:
     return traits
 
 
-def towards(goal: Fused) -> Cost:
+def towards(goal: Fused) -> Callable[[Fused, int], int]:
     """What a search for `goal` minimises: the size, the steps so far, and the unlikeness to it."""
     wanted = _traits(goal)
 
@@ -142,36 +191,3 @@ def towards(goal: Fused) -> Cost:
         return weight(fused) + distance + STEP_COST * depth
 
     return cost
-
-
-class Task(NamedTuple, Generic[T]):
-    """One level of one diagram. Ties go to the diagram that was found first."""
-
-    priority: int
-    order: int
-    level: int
-    side: int
-    node: T
-
-
-class Frontier(Generic[T]):
-    """A queue of tasks for each end of a search. The ends take turns."""
-
-    def __init__(self, level_cost: int = LEVEL_WIDTH) -> None:
-        self.level_cost = level_cost
-        self.queues: tuple[list[Task[T]], list[Task[T]]] = [], []
-
-    def __bool__(self) -> bool:
-        return any(self.queues)
-
-    def add(self, node: T, cost: int, order: int, side: int, level: int = 0) -> None:
-        task = Task(cost + self.level_cost * level, order, level, side, node)
-        heapq.heappush(self.queues[side], task)
-
-    def postpone(self, task: Task[T], level: int) -> None:
-        cost = task.priority - self.level_cost * task.level
-        self.add(task.node, cost, task.order, task.side, level)
-
-    def take(self, count: int) -> list[Task[T]]:
-        """Up to this many of the best tasks of each end."""
-        return [heapq.heappop(q) for q in self.queues for _ in range(min(count, len(q)))]

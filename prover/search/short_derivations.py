@@ -1,18 +1,17 @@
-"""A short derivation by a bidirectional search up to fusion, with no database."""
+"""A short derivation by a bidirectional search modulo fusion, with no database."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from itertools import pairwise
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused, fuse
 from ...rules.language.schema import Schema
+from ...rules.matching.fusion import matches
 from ...rules.matching.hypergraph import Hypergraph
+from ...rules.matching.levels import Levels, Trial
+from ...rules.matching.match import Match
 from ...rules.matching.uses import Use
-from .frontier import Frontier, Levels, successors, towards, with_definitions
-
-N = TypeVar("N", bound=Hashable)
+from .frontier import InMemory, Offer, Search, Task, towards, with_definitions
 
 
 def short_derivation(
@@ -29,53 +28,30 @@ def short_derivation(
     ends = [canonical_fused(fuse(side)) for side in (lhs, rhs)]
     if ends[0] == ends[1]:
         return []
-    levels = Levels(with_definitions(schemas, lhs.dim), (False, True))
-    costs = [towards(end) for end in reversed(ends)]
-    # The side and the depth of each diagram, and the rewrites between diagrams, either way round.
-    places = {end: (side, 0) for side, end in enumerate(ends)}
-    links: dict[Fused, dict[Fused, Callable[[], Use]]] = {end: {} for end in ends}
-    frontier = Frontier[Fused]()
+    every = with_definitions(schemas, lhs.dim)
+    levels = Levels((schema, backward) for schema in every for backward in (False, True))
+    guides = [towards(end) for end in reversed(ends)]
+
+    def rewrites(host: Hypergraph, trials: list[Trial]) -> Iterator[tuple[Fused, Match]]:
+        for pattern, growth in trials:
+            for match in matches(pattern, host, spend, growth=growth):
+                match.check_sound()
+                spend(4 * (1 + len((result := match.result()).boxes)))
+                yield canonical_fused(result), match
+
+    def moves(tasks: Sequence[Task]) -> Iterator[Offer[Match]]:
+        for task in tasks:
+            trials, later = levels.at(host := Hypergraph(task.place.node), task.level)
+            spend(1 + len(host.boxes))
+            yield Offer(rewrites(host, trials), later)
+
+    store = InMemory[Match](lambda fused, depth, side: guides[side](fused, depth))
+    search = Search(moves, store, most_steps)
     for side, end in enumerate(ends):
-        frontier.add(end, costs[side](end, 0), side, side)
-    while frontier:
-        met = False
-        for task in frontier.take(1):
-            source, host = task.node, Hypergraph(task.node)
-            tried, later = levels.at(host, task.level)
-            spend((1 + len(tried)) * (1 + len(source.boxes)))
-            depth = places[source][1] + 1
-            for one in successors(host, ((o, host.occurrences(o)) for o in tried)):
-                spend(4 * (1 + len(one.result.boxes)))
-                if (result := one.result) not in places:
-                    places[result], links[result] = (task.side, depth), {}
-                    if most_steps is None or depth < most_steps:
-                        frontier.add(
-                            result, costs[task.side](result, depth), len(places), task.side
-                        )
-                met |= places[result][0] != task.side
-                links[source].setdefault(result, lambda one=one, host=host: one.use(host))
-                links[result].setdefault(source, lambda o=one, h=host: o.use(h).reversed())
-            if later is not None:
-                frontier.postpone(task, later)
-        if met:
-            path = shortest_path(links, *ends)
-            if most_steps is None or len(path) - 1 <= most_steps:
-                return [links[a][b]() for a, b in pairwise(path)]
+        search.enter(end, end, guides[side](end, 0), side)
+    while search:
+        search.met = False
+        search.grow()
+        if search.met and len(path := store.path(*ends)) <= (most_steps or len(path)):
+            return [match.use().reversed() if back else match.use() for match, back in path]
     return None
-
-
-def shortest_path(links: Mapping[N, Mapping[N, object]], start: N, end: N) -> list[N]:
-    """The nodes of a shortest path between two nodes that are known to be joined."""
-    after = {end: end}
-    queue = [end]
-    for node in queue:
-        for other in links[node]:
-            if other not in after:
-                after[other] = node
-                queue.append(other)
-        if start in after:
-            break
-    path = [start]
-    while path[-1] != end:
-        path.append(after[path[-1]])
-    return path

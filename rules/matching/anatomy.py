@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from ...calculus.canonical import canonical_variables
 from ...calculus.diagram import Diagram
-from ...calculus.fused import Fused, fused_wires
-from .hypergraph import Hypergraph, Occurrence
+from ...calculus.fused import fused_wires
+from .hypergraph import Hypergraph
+from .match import Match
 
 # How many H-boxes and variables of its own a Pauli gate unfolds into.
 _PAULI_BOXES, _PAULI_VARIABLES = 7, 5
@@ -29,31 +30,27 @@ class Anatomy:
                 for _ in range(_PAULI_VARIABLES if kind == "P" else 1):
                     self.spiders[unused].append(index)
                     unused += 1
+        order = sorted(
+            range(len(fused.boxes)), key=lambda k: (fused.boxes[k].legs, fused.boxes[k].label or "")
+        )
+        self.owner = [self.owner[k] for k in order]
 
-    def place(self, found: Occurrence) -> tuple[list[int], list[int]]:
+    def place(self, match: Match) -> tuple[list[int], list[int]]:
         """The generators that a match takes or meets, and the plain wires that it alone lies on."""
-        host = self.host
-        generators = {self.owner[host.box[leg]] for leg in found.legs}
-        for variable in found.image:
+        generators, met = {self.owner[box] for box in match.boxes}, match.spiders
+        for variable in met:
             generators.update(self.spiders[variable])
-        bare = {v for v in found.image if not self.spiders[v]}
-        bare.difference_update(host.variable[leg] for leg in found.legs)
+        if bare := {v for v in met if not self.spiders[v]}:
+            bare.difference_update(v for box in match.boxes for v in self.host.boxes[box].legs)
         return sorted(generators), sorted(map(self.of_wire.index, bare))
 
-    def near(self, generators: Iterable[int]) -> list[int]:
-        """The variables that these generators are, hold or lie on."""
-        chosen = set(generators)
-        found = {v for v, spiders in enumerate(self.spiders) if not chosen.isdisjoint(spiders)}
-        found.update(self.of_wire[w] for k in chosen for w in self.diagram.generators[k].legs)
-        return sorted(found)
-
-    def kept(self, found: Occurrence, result: Fused, target: Diagram) -> dict[int, int]:
-        """For each generator that a rewrite leaves, its index in `target`, which draws `result`."""
-        other, host = Anatomy(target), self.host
+    def kept(self, match: Match, target: Diagram) -> dict[int, int]:
+        """For each generator that a rewrite leaves, its index in `target`, its result."""
+        other, (result, number) = Anatomy(target), match.rewritten()
         places = canonical_variables(other.host.fused)
         theirs = sorted(range(len(places)), key=places.__getitem__)
         moved = [theirs[place] for place in canonical_variables(result)]
-        matched = set(host.matched(found))
+        matched = set(match.boxes)
         changed = {self.owner[box] for box in matched}
         kept: dict[int, int] = {}
 
@@ -64,12 +61,12 @@ class Anatomy:
                 if free and target.generators[index].kind == kind:
                     kept[own] = index
 
-        for number, name in enumerate(host.survivors(found, found.result)):
-            for own in self.spiders[name] if name < len(self.spiders) else ():
-                pair(own, other.spiders[moved[number]])
+        for spider, generators in enumerate(self.spiders):
+            for own in generators if spider in number else ():
+                pair(own, other.spiders[moved[number[spider]]])
         left = (box for box in range(len(self.owner)) if box not in matched)
         for box, (legs, label) in zip(left, result.boxes, strict=False):
             wanted = tuple(sorted(moved[variable] for variable in legs)), label
-            alike = (k for k, there in enumerate(other.host.fused.boxes) if there == wanted)
+            alike = (k for k, there in enumerate(other.host.boxes) if there == wanted)
             pair(self.owner[box], (other.owner[k] for k in alike))
         return kept

@@ -13,7 +13,7 @@ the parts of a spider that comes apart. Any names from `unused` on will do for t
 
 Of matches that differ by a symmetry of the rule, one is given. Legs are divided in the ways that
 `ways.py` lists. `spend` is told of the work as it is done, and may end it by raising an exception.
-No check is made here that a user's rule is sound at the arities found: call `uses.check_sound`.
+No check is made here that a user's rule is sound at the arities found: call `match.check_sound`.
 """
 
 from collections import Counter

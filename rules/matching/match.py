@@ -3,15 +3,15 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...calculus.fused import Box, Fused
-from ...calculus.numbers.labels import substitute
+from ...calculus.numbers.labels import canonical_label
 from ..kernel.replay import instance
 from ..language.symbols import bind_labels
 from .hypergraph import Hypergraph
 from .patterns import Arities, Pattern, is_idle
-from .uses import Use
+from .uses import Use, check_sound
 
 
 class Change(NamedTuple):
@@ -55,7 +55,7 @@ class Match(NamedTuple):
     borrowed: tuple[Box, ...]
 
     @property
-    def place(self) -> tuple[Hashable, ...]:
+    def place(self) -> tuple[tuple[Any, ...], ...]:
         """What tells the matches of a pattern apart, and puts them in an order."""
         return self[2:7]
 
@@ -66,6 +66,11 @@ class Match(NamedTuple):
     @property
     def growth(self) -> int:
         return self.pattern.growth_at(self.counts)
+
+    @property
+    def spiders(self) -> set[int]:
+        """The spiders of the diagram that the match lies on."""
+        return {v for v in self.inner + self.ports if v < self.host.fused.variables}
 
     @property
     def unused(self) -> int:
@@ -90,12 +95,12 @@ class Match(NamedTuple):
 
     def rewritten(self) -> tuple[Fused, dict[Hashable, int]]:
         """The result, and the number in it of each spider of the context."""
-        change = self.change or self._change()
-        if self.change and self.labels:
-            symbols, dim = dict(self.labels), self.host.fused.dim
-            added = [(legs, r and substitute(r, symbols, dim)) for legs, r in change.added]
-            change = change._replace(added=added)
-        return self._assembled(change)
+        return self._assembled(self.change or self._change())
+
+    def check_sound(self) -> None:
+        """Raise an `InputError` if a user's rule does not hold at these arities."""
+        if self.pattern.schema:
+            check_sound(self.pattern.schema, self.arities)
 
     def use(self) -> Use:
         """The rule's instance with its context, which is all that the kernel needs."""
@@ -169,6 +174,12 @@ def completed(
                 continue
             labels = tuple(sorted(bound.items()))
         place = counts, tuple(sorted(host.earliest(boxes))), tuple(ports), tuple(ends), labels
+        if change:
+            dim = host.fused.dim
+            added = [
+                (box[0], canonical_label(box[1], dim) if box[1:] else None) for box in change.added
+            ]
+            change = change._replace(added=added)
         if (name := (place, borrowed, frozenset(inner))) not in seen:
             seen.add(name)
             yield Match(pattern, host, *place, tuple(inner), change, borrowed)

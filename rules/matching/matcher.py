@@ -1,6 +1,6 @@
 """The in-process engine: it carries out a plan on one diagram."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -55,8 +55,9 @@ def rewrites(
                 yield match, apply(host, patch(match, host))
 
 
-def matches(plan: Plan, host: Host) -> Iterator[Match]:
-    search = _Search(plan, host)
+def matches(plan: Plan, host: Host, pulse: Callable[[], object] = bool) -> Iterator[Match]:
+    """`pulse` is called often, and may end the work by raising an exception."""
+    search = _Search(plan, host, pulse)
     for state in search.run(plan.steps, _State({}, (), frozenset())):
         arities = {name: plan.unmatched.get(name, 0) for name in plan.schema.arities}
         arities.update((k, v) for k, v in state.values.items() if isinstance(k, str))
@@ -114,13 +115,14 @@ class _State(NamedTuple):
 
 
 class _Search:
-    def __init__(self, plan: Plan, host: Host) -> None:
-        self.plan, self.host, self.nodes = plan, host, plan.pattern.nodes
+    def __init__(self, plan: Plan, host: Host, pulse: Callable[[], object]) -> None:
+        self.plan, self.host, self.nodes, self.pulse = plan, host, plan.pattern.nodes, pulse
 
     def run(self, steps: Sequence[Step], start: _State) -> Iterator[_State]:
         # Depth first with a stack of its own, since at large d a plan has thousands of steps.
         stack = [iter([start])]
         while stack:
+            self.pulse()
             state = next(stack[-1], None)
             if state is None:
                 stack.pop()
@@ -296,6 +298,7 @@ class _Search:
         return [state] if first <= second else []
 
     def capped(self, choices: list[Any], most: int) -> list[Any]:
+        self.pulse()
         self.host.overflowed |= len(choices) > most
         return choices[:most]
 

@@ -12,7 +12,7 @@ An arity that fits none of these gets a pattern for each of its small values.
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 from ...calculus.canonical import canonical_fused
@@ -21,8 +21,10 @@ from ..kernel.replay import instance
 from ..language.arithmetic import Expression, substitute, value, variables
 from ..language.schema import Schema, Wire
 from ..language.symbols import is_variable
+from .hypergraph import Hypergraph
 from .shapes import Fusion, Part, Shape, Unlisted, fixed_shape, unrolled, written_out
 from .symmetry import interchangeable
+from .ways import most_free
 
 # The greatest value of an arity that is not matched as a list, in a rule with 1, 2 or more arities.
 MOST_UNLISTED = 12, 6, 3
@@ -105,6 +107,8 @@ class Pattern:
         self.condition = substitute(schema.condition, self.fixed) if schema else True
         self.sqrt = substitute(("-", self.target.sqrt, self.source.sqrt), {})
         self.growth: Expression = substitute(("-", self.target.weight, self.source.weight), {})
+        # Whether an arity has values that neither this pattern nor another one covers.
+        self.bounded = False
         self._growths: dict[tuple[int, ...], int] = {}
         self.joints = list(dict.fromkeys(zip(self.source.ports, self.target.ports, strict=True)))
         self.inner = set(self.source.inner)
@@ -139,6 +143,18 @@ class Pattern:
         """The arities of the rule, given the lengths of the `lists`."""
         every = self.fixed | dict(zip(self.lists, counts, strict=True))
         return tuple((name, every[name]) for name in self.schema.arities) if self.schema else ()
+
+    def is_exhaustive(self, host: Hypergraph) -> bool:
+        """Whether the matcher is sure to try every way of dividing legs and of choosing rows."""
+        limits = [(host.widest, most_free(len(r.arities))) for r in self.rests if r.arities[1:]]
+        ends = host.widest + len(self.joints) - 2
+        for split in self.splits:
+            listed = any(self.is_listed(own) for own, _ in self.joints)
+            most = 0 if listed or split.arity else most_free(len(split.parts))
+            limits.append((max(1, ends), most))
+        if self.choice:
+            limits.append((sum(1 + len(box.legs) for box in host.boxes), most_free(2)))
+        return all(count <= most for count, most in limits)
 
     def growth_at(self, counts: tuple[int, ...]) -> int:
         if counts not in self._growths:
@@ -347,7 +363,13 @@ def patterns(schema: Schema, backward: bool = False, fixed: Arities = ()) -> lis
 
     A rule that changes no fused form, such as `zs`, has none. `fixed` gives arities a value.
     """
-    return [one for one in cases(schema, backward, fixed) if _changes(one)]
+    found = [one for one in cases(schema, backward, fixed) if _changes(one, {})]
+    for pattern in found:
+        # Such as `ba1` with m = 1, which would match wherever there is an X-spider.
+        for name, count in product(pattern.lists, range(2)):
+            if not _changes(pattern, {name: count}):
+                pattern.condition = substitute(("and", pattern.condition, ("!=", name, count)), {})
+    return found
 
 
 def cases(schema: Schema, backward: bool = False, fixed: Arities = ()) -> list[Pattern]:
@@ -362,8 +384,11 @@ def _cases(schema: Schema, backward: bool, fixed: dict[str, int]) -> Iterator[Pa
         yield (pattern := _pattern(schema, backward, fixed))
     except Unlisted as unlisted:
         most = MOST_UNLISTED[min(len(schema.arities), len(MOST_UNLISTED)) - 1]
-        for count in unlisted.counts or range(most + 1):
-            yield from _cases(schema, backward, fixed | {unlisted.arity: count})
+        counts = unlisted.counts or range(most + 1)
+        for count in counts:
+            for case in _cases(schema, backward, fixed | {unlisted.arity: count}):
+                case.bounded |= len(counts) > 1
+                yield case
     else:
         if pattern.choice:
             yield from _cases(schema, backward, fixed | {pattern.choice.arity: 0})
@@ -379,12 +404,23 @@ def _pattern(schema: Schema, backward: bool, fixed: dict[str, int]) -> Pattern:
     return Pattern((source.shape, target.shape), boundary, schema, backward, fixed, source)
 
 
-def _changes(pattern: Pattern) -> bool:
-    if not pattern.schema or (pattern.growth != 0 and not pattern.lists):
+def _changes(pattern: Pattern, given: Mapping[str, int]) -> bool:
+    """Whether an instance with the `given` arities changes a fused form.
+
+    If the sides are alike where the lists have different lengths, they are so at all lengths.
+    """
+    assert pattern.schema is not None
+    free = [name for name in pattern.lists if name not in given]
+    probes = [
+        {name: least + step * k for k, name in enumerate(free)} | dict(given)
+        for least in range(2, 42 if free else 3)
+        for step in (1, 0)
+    ]
+    if any(value(part, probe) for probe in probes for part in (pattern.growth, pattern.sqrt)):
         return True
-    some = (pattern.arities([count] * len(pattern.lists)) for count in range(4))
-    admitted = [arities for arities in some if value(pattern.condition, dict(arities))]
-    return not admitted or not all(is_idle(pattern.schema, arities) for arities in admitted)
+    for probe in (probe for probe in probes if value(pattern.condition, probe)):
+        return not is_idle(pattern.schema, pattern.arities([probe[n] for n in pattern.lists]))
+    return True
 
 
 @lru_cache(maxsize=65536)

@@ -1,62 +1,101 @@
 """Rewriting by hand: the rewrites that apply to one stored diagram, and adding them to a run."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 
 from ...calculus.canonical import canonical_fused, relabelled
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
-from ...calculus.fused import fuse
+from ...calculus.fused import Fused, fuse
 from ...calculus.spiders import folded
+from ...db.readers import Readers
 from ...db.store import Store
+from ...db.store.fused import fuse_all
 from ...db.store.graph import Keyed, keyed
 from ...db.store.runs import Move, add_path
 from ...rules.language.arithmetic import value
 from ...rules.language.schema import Schema
 from ...rules.matching.anatomy import Anatomy
-from ...rules.matching.hypergraph import Occurrence
-from ...rules.matching.instances import Instance, instances
+from ...rules.matching.fusion import ANY_GROWTH
+from ...rules.matching.levels import Trial
+from ...rules.matching.match import Match
 from ...rules.matching.patch import Host, apply
+from ...rules.matching.patterns import patterns
 from ...rules.matching.plan import plan
 from ...rules.matching.uses import Use, check_sound
-from .engines import Found, Job, by_cypher, by_memory, occurrences_by_cypher, occurrences_in_memory
+from .engines import Found, Job, by_cypher, by_memory, fused_matches
 
 DEFAULT_MAX_GROWTH = 16
 
 
-class Rewrite:
+class DrawnRewrite:
     """One rule at one place of a diagram. Its result is worked out when it is first asked for.
 
-    `match` has the generators of the source that it takes or meets, and `wires` the plain wires.
+    `match` has the generators of the source that it takes, and `wires` the plain wires.
     """
 
-    def __init__(
-        self,
-        rule: str,
-        direction: str,
-        growth: int,
-        place: tuple[list[int], list[int]],
-        result: Callable[[], Diagram],
-        kept: Callable[[Diagram], dict[int, int]],
-        use: Callable[[], Use | None] = lambda: None,
-    ) -> None:
-        self.rule, self.direction, self.growth = rule, direction, growth
-        self.match, self.wires = place
-        self._result, self._kept, self._use = result, kept, use
+    use = None
+
+    def __init__(self, host: Host, found: Found) -> None:
+        one, arities, self._patch = found
+        check_sound(one.schema, tuple(arities.items()))
+        self._host, self.rule, self.direction = host, one.schema.name, one.direction
+        self.growth = value(one.growth, arities)
+        self.match = sorted(self._patch.removed)
+        self.wires = sorted(end // 2 for end in self._patch.cuts)
 
     @cached_property
     def target(self) -> Keyed:
-        return keyed(self._result())
+        return keyed(apply(self._host, self._patch))
 
     @cached_property
     def kept(self) -> dict[int, int]:
         """For each generator of the source that stays, its index in the target."""
-        return self._kept(self.target.diagram)
+        left = [k for k in range(len(self._host.diagram.generators)) if k not in self.match]
+        order = relabelled(apply(self._host, self._patch))[1]
+        return {left[old]: new for new, old in enumerate(order) if old < len(left)}
+
+
+class FusedRewrite:
+    """The same modulo fusion. `match` also has the generators that it only meets."""
+
+    def __init__(self, source: Anatomy, found: Match) -> None:
+        found.check_sound()
+        assert found.pattern.schema is not None
+        self.source, self._found, self.growth = source, found, found.growth
+        self.rule, self.direction = found.pattern.schema.name, found.pattern.direction
 
     @cached_property
-    def use(self) -> Use | None:
-        """The rule and its context, if the rewrite is one up to fusion."""
-        return self._use()
+    def _place(self) -> tuple[list[int], list[int]]:
+        return self.source.place(self._found)
+
+    @property
+    def match(self) -> list[int]:
+        return self._place[0]
+
+    @property
+    def wires(self) -> list[int]:
+        return self._place[1]
+
+    @cached_property
+    def result(self) -> Fused:
+        return self._found.result()
+
+    @cached_property
+    def target(self) -> Keyed:
+        return keyed(folded(canonical_fused(self.result)))
+
+    @cached_property
+    def kept(self) -> dict[int, int]:
+        return self.source.kept(self._found, self.target.diagram)
+
+    @cached_property
+    def use(self) -> Use:
+        return self._found.use()
+
+
+Rewrite = DrawnRewrite | FusedRewrite
 
 
 def rewrites(
@@ -65,7 +104,7 @@ def rewrites(
     schemas: Iterable[Schema],
     touching: Collection[int] | None = None,
     max_growth: int = DEFAULT_MAX_GROWTH,
-    engine: str = "cypher",
+    engine: str = "memory",
     modulo: str | None = "fusion",
     diagram: Diagram | None = None,
 ) -> list[Rewrite]:
@@ -77,72 +116,34 @@ def rewrites(
     diagram = diagram or store.diagram(key)
     if not set(touching or ()) <= set(range(len(diagram.generators))):
         raise InputError(f"diagram {key} has no such generator")
-    reader = store if engine == "cypher" else None
-    if modulo:
-        found = _up_to_fusion(reader, key, diagram, schemas, touching, max_growth)
-    else:
-        found = _as_drawn(reader, key, diagram, schemas, max_growth)
+    rules = [(schema, backward) for schema in schemas for backward in (False, True)]
+    with Readers(store.database) if engine == "cypher" else nullcontext() as readers:
+        if readers and modulo:
+            fuse_all(store.change, [key])
+        found = list(
+            (_modulo_fusion if modulo else _as_drawn)(readers, key, diagram, rules, max_growth)
+        )
     chosen = (one for one in found if touching is None or not set(touching).isdisjoint(one.match))
     return sorted(chosen, key=lambda r: (r.growth, r.rule, r.direction, r.match, r.wires))
 
 
-def _up_to_fusion(
-    store: Store | None,
-    key: str,
-    diagram: Diagram,
-    schemas: Iterable[Schema],
-    touching: Collection[int] | None,
-    max_growth: int,
+def _modulo_fusion(
+    readers: Readers | None, key: str, diagram: Diagram, rules: list[tuple[Schema, bool]], most: int
 ) -> Iterator[Rewrite]:
     source = Anatomy(diagram)
-    host = source.host
-    every = (one for schema in schemas for one in instances(schema, host.widest))
-    tried = [one for one in every if one.growth <= max_growth and host.may_match(one)]
-    jobs = [Job(key, host, tried, None if touching is None else source.near(touching))]
-
-    def rewrite(one: Instance, found: Occurrence, labels: tuple[tuple[str, str], ...]) -> Rewrite:
-        check_sound(one.schema, one.arities)
-        return Rewrite(
-            one.schema.name,
-            "backward" if one.backward else "forward",
-            one.growth,
-            source.place(found),
-            lambda: folded(canonical_fused(host.rewritten(one, found, labels))),
-            lambda target: source.kept(found, host.rewritten(one, found, labels), target),
-            lambda: host.use(one, found, labels),
-        )
-
-    for one, found in next(
-        occurrences_by_cypher(store, jobs) if store else occurrences_in_memory(jobs)
-    ):
-        for occurrence in sorted(found):
-            if (labels := host.labels(one, occurrence)) is not None:
-                yield rewrite(one, occurrence, labels)
+    every = (one for rule in rules for one in patterns(*rule) if source.host.has(one.needs))
+    trials = [Trial(one, (ANY_GROWTH[0], most)) for one in every]
+    for found, _ in next(fused_matches(readers, [Job(key, source.host, trials)])):
+        yield from (FusedRewrite(source, match) for match in found)
 
 
 def _as_drawn(
-    store: Store | None, key: str, diagram: Diagram, schemas: Iterable[Schema], max_growth: int
+    readers: Readers | None, key: str, diagram: Diagram, rules: list[tuple[Schema, bool]], most: int
 ) -> Iterator[Rewrite]:
     host = Host(diagram)
-    plans = [plan(schema, backward) for schema in schemas for backward in (False, True)]
-    scope = {key: host}, plans, host.size + max_growth
-
-    def rewrite(found: Found) -> Rewrite:
-        one, arities, patch = found
-        check_sound(one.schema, tuple(arities.items()))
-
-        def kept(_: Diagram) -> dict[int, int]:
-            left = [k for k in range(len(diagram.generators)) if k not in patch.removed]
-            order = relabelled(apply(host, patch))[1]
-            return {left[old]: new for new, old in enumerate(order) if old < len(left)}
-
-        place = sorted(patch.removed), sorted(end // 2 for end in patch.cuts)
-        growth = value(one.growth, arities)
-        return Rewrite(
-            one.schema.name, one.direction, growth, place, lambda: apply(host, patch), kept
-        )
-
-    return map(rewrite, next(by_cypher(store, *scope) if store else by_memory(*scope)))
+    scope = {key: host}, [plan(*rule) for rule in rules], host.size + most
+    found = next(by_cypher(readers, *scope) if readers else by_memory(*scope))
+    return (DrawnRewrite(host, one) for one in found)
 
 
 def add_rewrite(store: Store, run_id: str, key: str, rewrite: Rewrite) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...db.store.graph import Keyed, keyed
 from ...rules.matching.patch import Host, apply
 from ...rules.matching.uses import check_sound
-from .engines import Found
+from .engines import Found, Pulse
 
 
 class Successor(NamedTuple):
@@ -17,10 +17,11 @@ class Successor(NamedTuple):
     wires: list[int]
 
 
-def successors(host: Host, found: Iterable[Found]) -> list[Successor]:
+def successors(host: Host, found: Iterable[Found], pulse: Pulse = bool) -> list[Successor]:
     """One for each rule, direction and result, in an order that does not depend on the engine."""
     best: dict[tuple[int, str, str, str], Successor] = {}
     for plan, arities, patch in found:
+        pulse()
         check_sound(plan.schema, tuple(arities.items()))
         target = keyed(apply(host, patch))
         wires = sorted(end // 2 for end in patch.cuts)

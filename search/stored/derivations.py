@@ -1,21 +1,15 @@
 """Certificates for what is known already: a path of an exploration, or a shipped lemma."""
 
-from collections.abc import Mapping
-
 from ...calculus.errors import InputError, quoted
 from ...db.store import Store
 from ...db.store.dag import path_to
 from ...db.store.hunts import get_equation
 from ...db.store.runs import get_run
 from ...prover.circuits.trails import trail_of
-from ...prover.proving import prove
 from ...prover.record.outline import Stage, outlined
 from ...prover.record.rewrites import as_lemmas, find_match
-from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate, loads
 from ...rules.kernel.checker import check
-from ...rules.language.shipped import shipped, shipped_set
-from ...rules.library import select
 from ...rules.matching.patch import Host
 from ...rules.matching.plan import plan
 from ..explore.exploration import run_rules
@@ -64,12 +58,3 @@ def stored_proof(store: Store, source: str, key: str | None = None) -> Certifica
         raise InputError(f"equation {key} of hunt {source} is open, so it has no certificate")
     check(certificate := loads(text, f"equation {key}"))
     return certificate
-
-
-def derive_lemma(name: str, dim: int, arities: Mapping[str, int] | None = None) -> Verdict:
-    """The proof from `basic` of a rule of `lemmas`. An arity that is not given is 2."""
-    if shipped().get(name) not in shipped_set("lemmas"):
-        raise InputError(f"{quoted(name)} is no rule of the set lemmas")
-    (schema,) = select([shipped()[name]], dim)
-    sides = schema.instance(dict.fromkeys(schema.arities, 2) | dict(arities or {}))
-    return prove(*sides, "basic", matrices=False)

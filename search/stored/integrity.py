@@ -6,17 +6,15 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ...calculus.canonical import canonical_fused
-from ...calculus.diagram import Diagram
+from ...calculus.canonical import fused_name
 from ...calculus.errors import InputError
 from ...calculus.fused import fuse
-from ...calculus.limits import MAX_FILE_BYTES
 from ...calculus.plurals import counted
 from ...calculus.text import parse
-from ...db.store.browse import diagrams
 from ...db.store.dag import shortest_path
 from ...db.store.deletion import finish_deletions
 from ...db.store.diagrams import Store
+from ...db.store.fused import fused_row, unfused_keys
 from ...db.store.graph import graph_row, keyed
 from ...db.store.hunts import Hunt, list_hunts, stored_classes
 from ...db.store.records import IMPORTING
@@ -48,11 +46,19 @@ RETURN properties(g),
   COLLECT { MATCH (g)-[:HAS]->(n:Boundary) RETURN [n.kind, n.position, n.legs] },
   COLLECT { MATCH (g)-[:HAS]->()-[w:WIRE]->()
     RETURN [startNode(w).legs, endNode(w).legs, w.id, w.rank] },
-  COUNT { MATCH (g)-[:HAS]->()-[w:WIRE]-(far) WHERE NOT EXISTS { (g)-[:HAS]->(far) } }
+  COUNT { MATCH (g)-[:HAS]->()-[w:WIRE]-(far) WHERE NOT EXISTS { (g)-[:HAS]->(far) } },
+  COLLECT { MATCH (g)-[:SPIDER]->(n:Spider)
+    RETURN [n.index, n.degree, n.inner, COUNT { (n)<-[:LEG]-() }] },
+  COLLECT { MATCH (g)-[:BOX]->(n:Box) RETURN [n.index, n.arity, n.copy, n.generator, n.label,
+    [(n)-[:LEG]->(far) | CASE WHEN (g)-[:SPIDER]->(far) THEN far.index ELSE -1 END]] }
 """
 _ORPHANS = """
-MATCH (part:Generator|Boundary) WHERE part.legs IS NOT NULL AND NOT EXISTS { ()-[:HAS]->(part) }
-RETURN count(part)
+RETURN COUNT {
+  MATCH (part:Generator|Boundary) WHERE part.legs IS NOT NULL AND NOT EXISTS { ()-[:HAS]->(part) }
+}, COUNT {
+  MATCH (part:Spider|Box) WHERE part.index IS NOT NULL AND (part.inner IS NOT NULL OR part.copy > 0)
+    AND NOT EXISTS { ()-[:SPIDER|BOX]->(part) }
+}
 """
 _STEP_COUNTS = """
 MATCH (:Diagram)-[step:STEP|REVISIT]->() WHERE step.run IS NOT NULL AND step.match IS NOT NULL
@@ -78,8 +84,9 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         after, count = rows[-1][0]["key"], count + len(rows)
         problems += (f"diagram {r[0]['key']}: {fault}" for r in rows if (fault := _fault(*r)))
         progress(count, total)
-    if orphans := read(_ORPHANS)[0][0]:
-        problems.append(f"{orphans} generators or boundary points belong to no diagram")
+    kinds = "generators or boundary points", "spiders or boxes"
+    for orphans, kind in zip(read(_ORPHANS)[0].values(), kinds, strict=True):
+        problems += [f"{orphans} {kind} belong to no diagram"] * bool(orphans)
     stored = {row[0]: row[1] for row in read(_STEP_COUNTS)}
     done = count
     for run in runs:
@@ -105,6 +112,8 @@ def _fault(
     boundary: list[Any],
     wires: list[Any],
     stray: int,
+    spiders: list[Any],
+    boxes: list[Any],
 ) -> str | None:
     try:
         item = keyed(parse(str(properties["zh"])))
@@ -121,6 +130,16 @@ def _fault(
     ):
         if Counter(map(repr, found)) != Counter(map(repr, expected)):
             return f"its {name} are not those of its text"
+    if "spiders" not in properties:
+        return "it has only a part of its fused graph" if spiders or boxes else None
+    _, facts, degrees, parts = fused_row(item.key, item.diagram)
+    expected = [[k, legs, k not in facts["boundary"], legs] for k, legs in enumerate(degrees)]
+    expected += ([k, len(legs), *rest, legs] for k, (legs, *rest) in enumerate(parts))
+    found = spiders + [[*box[:-1], sorted(box[-1], key=lambda v: v or 0)] for box in boxes]
+    if facts != {name: properties.get(name) for name in facts}:
+        return "its text does not agree with the counts of its fused graph"
+    if Counter(map(repr, found)) != Counter(map(repr, expected)):
+        return "its fused graph is not that of its text"
     return None
 
 
@@ -149,12 +168,13 @@ def _hunt_faults(store: Store, hunt: Hunt) -> Iterator[str]:
 
 def run_faults(store: Store, run: Run) -> Iterator[str]:
     places: dict[str, Member] = {}
+    texts: dict[str, str] = {}
     orders = []
     roots = {run.root}
     for member, _, text, side, _ in stored_places(store, run.id):
         if side and member.depth == 0:
             roots.add(member.key)
-        places[member.key] = member
+        places[member.key], texts[member.key] = member, text
         orders.append(member.order)
         if text is None:
             yield f"diagram {member.key} has no text"
@@ -169,8 +189,10 @@ def run_faults(store: Store, run: Run) -> Iterator[str]:
         yield "its root or its smallest diagram is missing"
     if run.target is not None and run.target not in places:
         yield "its target is missing"
+    if run.is_fused and (lacking := unfused_keys(store.database, run=run.id)):
+        yield f"it has {counted(len(lacking), 'diagram')} with no fused graph"
     discovered: Counter[str] = Counter()
-    rules = _Rules(store, run)
+    rules = _Rules(run, texts)
     for source, group in groupby(steps(store, run.id), key=lambda step: step.source):
         taken = list(group)
         if len({step[:4] for step in taken}) < len(taken):
@@ -203,16 +225,17 @@ def _is_met(store: Store, run: Run, places: dict[str, Member]) -> bool:
 class _Rules:
     """Checks steps: by the kernel if they keep their use, and else by finding them again."""
 
-    def __init__(self, store: Store, run: Run) -> None:
-        self.store, self.run = store, run
+    def __init__(self, run: Run, texts: dict[str, str]) -> None:
+        self.run, self.texts = run, texts
+        self.names: dict[str, bytes] = {}
         self.own: dict[str, Schema] | None = None
 
     def faults(self, source: str, taken: list[Step]) -> Iterator[str]:
         try:
-            diagram = self.store.diagram(source)
-            if used := [step for step in taken if step.use]:
-                yield from self._plug(diagram, used)
-            host, taken = Host(diagram), [step for step in taken if not step.use]
+            yield from self._plug([step for step in taken if step.use])
+            if not (taken := [step for step in taken if not step.use]):
+                return
+            host = Host(parse(self.texts[source] or ""))
             for (rule, direction), group in groupby(
                 sorted(taken, key=lambda s: s[2:4]), lambda s: s[2:4]
             ):
@@ -220,16 +243,19 @@ class _Rules:
         except InputError as error:
             yield f"the steps out of {source} cannot be checked: {error}"
 
-    def _plug(self, source: Diagram, taken: list[Step]) -> Iterator[str]:
-        before = canonical_fused(fuse(source))
-        targets = diagrams(self.store, {step.target for step in taken}, MAX_FILE_BYTES)
+    def _name(self, key: str) -> bytes:
+        if key not in self.names:
+            self.names[key] = fused_name(fuse(parse(self.texts[key] or "")))
+        return self.names[key]
+
+    def _plug(self, taken: list[Step]) -> Iterator[str]:
         for step in taken:
             schema, real = self._schema(step.rule), False
-            if schema and step.target in targets:
+            if schema and step.target in self.texts:
                 use = read_use(schema, step.direction, step.use or "")
                 use.check_sound()
-                ends = before, canonical_fused(fuse(targets[step.target]))
-                real = (canonical_fused(use.before), canonical_fused(use.after)) == ends
+                ends = self._name(step.source), self._name(step.target)
+                real = (fused_name(use.before), fused_name(use.after)) == ends
             if not real:
                 rule = f"{step.rule} ({step.direction})"
                 yield f"{rule} does not rewrite {step.source} to {step.target}"

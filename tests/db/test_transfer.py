@@ -78,7 +78,7 @@ def test_an_interrupted_import_goes_on(store, run, tmp_path, monkeypatch):
         (lambda data: gzip.decompress(data).replace(b"X(", b"Z(", 1), "record 2 is damaged"),
         (lambda data: gzip.decompress(data).replace(b"true,true]", b"false,true]"), "depths"),
         (lambda data: gzip.decompress(data).replace(b'"id","b', b'"hs","b'), "does not rewrite"),
-        (lambda data: gzip.decompress(data).replace(b'"version": 1', b'"version": 2'), "newer"),
+        (lambda data: gzip.decompress(data).replace(b'"version": 2', b'"version": 3'), "newer"),
     ],
 )
 def test_a_damaged_file_stores_nothing(store, run, tmp_path, damage, message):

@@ -79,7 +79,8 @@ def test_no_piece_is_stored_after_one_that_failed(store, hopf, monkeypatch, fata
             raise ZhxError("planted")
         return extend_run(*arguments)
 
-    monkeypatch.setattr("zhx.search.explore.exploration._PIECE_DIAGRAMS", 7)
+    monkeypatch.setattr("zhx.search.explore.driver._PIECE", 150)
+    monkeypatch.setattr("zhx.search.explore.driver._FIRST_PIECE", 150)
     monkeypatch.setattr("zhx.db.store.writer.extend_run", failing)
     run = start(store, HOPF, RULES, max_diagrams=300)
     with pytest.raises(ZhxError, match="planted"):

@@ -125,7 +125,10 @@ def test_each_stop_is_named(store):
 
     four, wire = parse(examples()["h4"]), parse("in a; out a", 3)
     assert stop(four, "zs,id,h4", direction="forward") == ("saturated", 2)
-    assert stop(four, "hs", direction="forward") == ("max-choices", 1)
+    assert stop(four, "hs", direction="forward") == ("saturated", 1)
+    assert stop(HOPF, "copy-z", max_depth=9, direction="forward") == ("saturated", 1)
+    assert stop(HOPF, "ba1", direction="backward", max_size=0)[0] == "max-size"
+    assert stop(parse("in a; out b; X(a b)", 3), "ba1", direction="forward") == ("max-choices", 1)
     assert stop(wire, "h4", max_size=6)[0] == "max-size"
     assert stop(wire, "h4", max_depth=1)[0] == "max-depth"
     assert stop(wire, "h4", target=parse("in a; out b; Z(a b)", 3)) == ("met", 1)

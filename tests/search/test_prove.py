@@ -16,7 +16,6 @@ from zhx.rules.kernel.certificate import dumps, loads
 from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
-from zhx.search.stored.derivations import derive_lemma
 
 BASIC = {"hs", "ba1", "ba2", "cy"}
 WIRE, CUBE = "in a; out a", "in x; out y; Z(x a b c) H(a b c u) H(u p) H(p q) H(q y)"
@@ -49,11 +48,9 @@ def test_every_lemma_is_derived_from_basic(dim):
 
 
 def test_a_lemma_shows_its_derivation():
-    stages = derive_lemma("push", 3, {"n": 3}).stages
+    stages = prove(*select("push", 3)[0].instance({"n": 3}), "basic", matrices=False).stages
     assert len(stages) > 3
     assert len({matrix(stage.diagram) for stage in stages}) == 1
-    with pytest.raises(InputError, match="lemmas"):
-        derive_lemma("ba1", 3)
 
 
 @pytest.mark.parametrize("dim", [3, 5, 7])

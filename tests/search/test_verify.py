@@ -1,6 +1,8 @@
 """These tests need a database that holds nothing else, so they empty the tests' own."""
 
+import gzip
 import json
+from pathlib import Path
 
 import pytest
 from command_line import zhx, zhx_json
@@ -8,10 +10,12 @@ from command_line import zhx, zhx_json
 from zhx.calculus import canonical
 from zhx.calculus.errors import ZhxError
 from zhx.calculus.text import parse
-from zhx.db.store import Store
+from zhx.db.console import run_query
+from zhx.db.queries import saved_query
+from zhx.db.store import Store, upgrade
 from zhx.db.store.deletion import delete_run
 from zhx.db.store.labelling import labelling
-from zhx.db.store.runs import get_run, members
+from zhx.db.store.runs import get_run, list_runs, members
 from zhx.prover.proving import prove
 from zhx.rules.language.syntax import parse_rules
 from zhx.search.explore import explore, resume
@@ -78,6 +82,89 @@ def test_planted_damage_is_caught(store, run, damage, problem):
     assert problem in "\n".join(verify(store).problems)
 
 
+@pytest.mark.parametrize(
+    ("damage", "problem"),
+    [
+        ("MATCH (g)-[:BOX]->()-[leg:LEG]->() WITH leg LIMIT 1 DELETE leg", "fused graph is not"),
+        ("MATCH (g)-[:SPIDER]->(s) SET s.inner = true", "fused graph is not"),
+        ("MATCH (g)-[:BOX]->(b) REMOVE b.label", "fused graph is not"),
+        ("MATCH (g)-[has:BOX]->({index: 0}) DELETE has", "boxes belong to no diagram"),
+        ("SET g.weight = 1", "counts of its fused graph"),
+        ("REMOVE g.spiders", "with no fused graph"),
+    ],
+)
+def test_damage_to_a_fused_graph_is_caught(store, damage, problem):
+    empty(store)
+    explore(store, START, "h4", modulo="fusion", max_diagrams=3, engine="memory")
+    assert verify(store).problems == []
+    store.database.write(ROOT + damage)
+    assert problem in "\n".join(verify(store).problems)
+    empty(store)
+
+
+def restore(store, path):
+    """Put a released database in place of the tests' own. The file lists all that it held."""
+    records = [json.loads(line) for line in gzip.decompress(path.read_bytes()).splitlines()]
+    empty(store)
+    store.database.write("MATCH (schema:Schema) DELETE schema")
+    store.database.write(
+        """UNWIND $nodes AS row CREATE (n:$(row[1])) SET n = row[2]
+        SET n.created = datetime(n.created)
+        WITH collect(n) AS nodes UNWIND $others AS row
+        WITH row, nodes[row[1]] AS a, nodes[row[3]] AS b
+        CREATE (a)-[r:$(row[2])]->(b) SET r = row[4]""",
+        nodes=[row for row in records if row[0] == "node"],
+        others=[row for row in records if row[0] != "node"],
+    )
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(Path(__file__).parents[1].glob("released/*/database.jsonl.gz")),
+    ids=lambda path: path.parent.name,
+)
+def test_a_released_database_opens_whole_even_if_its_upgrade_is_cut_short(store, path, monkeypatch):
+    def count(pattern):
+        return store.database.read(f"MATCH {pattern} RETURN count(*)")[0][0]
+
+    def failing(transaction, keys):
+        if count("(g:Diagram WHERE g.spiders IS NOT NULL)"):
+            raise ZhxError("planted")
+        page(transaction, keys)
+
+    restore(store, path)
+    try:
+        if path.parent.name == "database-1":
+            page = upgrade._page
+            with monkeypatch.context() as patch, pytest.raises(ZhxError, match="planted"):
+                patch.setattr(upgrade, "_PAGE", 4)
+                patch.setattr(upgrade, "_page", failing)
+                Store(store.database)
+            assert count("(g:Diagram WHERE g.spiders IS NOT NULL)") == 4
+    finally:
+        Store(store.database)
+    assert verify(store).problems == []
+    assert count("(g:Diagram WHERE g.spiders IS NOT NULL)") == 14 + 5
+    uses = store.database.read("MATCH ()-[s {rule: 'ba1'}]->() RETURN s.use, s.arity_n, s.arity_m")
+    assert uses
+    assert all(json.loads(use)[0] == {"n": n, "m": m} for use, n, m in uses)
+    if path.parent.name == "database-1":
+        # What the release that wrote this database answered, also for its run as drawn.
+        rows = run_query(store.database, saved_query("rule-matches").text()).rows
+        found = {(row["diagram"]["properties"]["key"][:4], *row["generators"]) for row in rows}
+        assert found == {
+            *[("0dda", 0, 2), ("1087", 0, 1, 2), ("1087", 0, 2), ("22f2", 3, 4), ("25f7", 2, 3)],
+            *[("c808", 2, 3), ("f361", 4, 6), ("f65f", 0, 1)],
+        }
+    for run in list_runs(store):
+        resumed = resume(store, run.id, max_diagrams=30, engine="memory")
+        assert resumed.diagrams == (30 if run.is_fused else run.diagrams)
+    assert verify(store).problems == []
+    for run in list_runs(store):
+        delete_run(store, run.id)
+    assert count("(n)") == 1
+
+
 def test_proofs_attempts_and_hunts_are_checked_by_their_certificates(store, run):
     normalize_into(store, START)
     normalize_into(store, START, "rules", "x-id-2,zs")
@@ -116,6 +203,7 @@ def test_keys_that_another_labelling_gave_are_migrated(store, run, tmp_path):
     """The other labelling is as valid as ours: it is ours, read backwards."""
     ours = {member.key for member, _, _ in members(store, run.id)}
     export_run(store, run.id, tmp_path / "ours.zhrun")
+    explore(store, START, "h4", modulo="fusion", max_diagrams=1, engine="memory")
     original = canonical._labelling
     try:
         with pytest.MonkeyPatch.context() as patch:

@@ -1,0 +1,113 @@
+"""Looking for a shape in the stored diagrams, modulo fusion."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from ...calculus.diagram import Diagram, spelled
+from ...calculus.errors import InputError
+from ...db.compiler.fusion import find_query
+from ...db.store import Store
+from ...db.store.fused import fuse_all, unfused_keys
+from ...db.store.runs import get_run
+from ...rules.language.elaboration import elaborate
+from ...rules.language.schema import Schema
+from ...rules.language.syntax import Rule, parse_rules
+from ...rules.matching.patterns import cases
+
+_COUNTS = "MATCH (g:Diagram) WHERE g.zh IS NOT NULL RETURN g.dim, count(*)"
+
+
+class Holder(NamedTuple):
+    key: str
+    dim: int
+    size: int
+    zh: str
+
+
+class Finding(NamedTuple):
+    """`count` of the `searched` diagrams hold the pattern. `partial` says why more may do so."""
+
+    diagrams: list[Holder]
+    count: int  # type: ignore[assignment]
+    searched: int
+    partial: str | None
+    queries: list[str]
+
+
+def pattern_rule(text: str, dim: int | None = None) -> Rule:
+    """A side of a rule, as the rule that rewrites it to itself."""
+    if not text.strip():
+        raise InputError("the pattern is empty")
+    try:
+        # Alone first, so that a fault is reported once and in the text as it was typed.
+        rules = parse_rules(f"rule pattern: {text}\n= {text}", "pattern")
+    except InputError as error:
+        hint = "; a pattern is one side of a rule" if "=" in text else ""
+        raise InputError(error.cause + hint, "pattern") from None
+    if rules[1:]:
+        raise InputError("a pattern is one side of one rule", "pattern")
+    if dim is not None:
+        _schema(rules[0], dim)
+    return rules[0]
+
+
+def selection_pattern(diagram: Diagram, generators: Collection[int]) -> str:
+    """The pattern that some generators of a diagram make, with the wires among them."""
+    chosen = [diagram.generators[index] for index in sorted(generators)]
+    number = {wire: k for k, wire in enumerate(Counter(w for one in chosen for w in one.legs), 1)}
+    return " ".join(spelled(one, lambda wire: f"w{number[wire]}") for one in chosen) or "empty"
+
+
+def pattern_query(rule: Rule, dim: int, run: str | None = None) -> str:
+    text = rule.text.partition(":")[2]
+    side = " ".join(text[: text.index("\n=")].split())
+    return find_query(_schema(rule, dim), f"The diagrams that hold {side}, modulo fusion.", run)
+
+
+def find(
+    store: Store,
+    rule: Rule,
+    dim: int | None = None,
+    run: str | None = None,
+    most: int | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Finding:
+    """The smallest diagrams that hold a `pattern_rule`, of one run, one dimension or the store."""
+    if run is None:
+        counts = {row[0]: row[1] for row in store.database.read(_COUNTS) if dim in (None, row[0])}
+    else:
+        within = get_run(store, run)
+        if dim not in (None, within.dim):
+            raise InputError(f"run {within.id} has d = {within.dim}, not {dim}")
+        counts = {within.dim: within.diagrams}
+    queries = [pattern_query(rule, one, run) for one in counts]
+    fuse_all(store.change, unfused_keys(store.database, dim, run), progress)
+    found, count = [], 0
+    for query in queries:
+        sized = f"CALL () {{\n{query}\n}} WITH collect(diagram) AS found "
+        sized += "RETURN size(found), [g IN found[..$most] | [g.key, g.dim, g.size, g.zh]]"
+        ((number, rows),) = store.database.read(sized, most=most or 2**31 - 1)
+        found, count = found + [Holder(*row) for row in rows], count + number
+    found.sort(key=lambda one: (one.size, one.key))
+    every = [case for one in counts for case in cases(_schema(rule, one))]
+    partial = None
+    if any(case.bounded for case in every):
+        partial = "a list in this pattern is tried at its small lengths only"
+    elif any(case.choice for case in every):
+        partial = "of more than six places for a repetition, not all subsets are tried"
+    return Finding(found[:most], count, sum(counts.values()), partial, queries)
+
+
+def one_line(text: str) -> str:
+    """The text of a diagram on one line, which reads as the same diagram."""
+    return "; ".join(text.splitlines())
+
+
+def _schema(rule: Rule, dim: int) -> Schema:
+    try:
+        schema = elaborate(rule, dim)
+    except InputError as error:
+        raise InputError(error.cause, "pattern") from None
+    assert schema is not None, "a pattern has no condition"
+    return schema

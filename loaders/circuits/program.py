@@ -169,6 +169,17 @@ def _fourier(dim: int) -> Mapping[tuple[State, State], Number]:
     return {((y,), (x,)): column[x * y % dim] for y in range(dim) for x in range(dim)}
 
 
+def _affine(entries: Mapping[tuple[State, State], Number], dim: int) -> tuple[int, int] | None:
+    """The a and b of a gate on one qudit, if it is the permutation that takes x to a x + b."""
+    images = {column[0]: row[0] for (row, column), value in entries.items() if value == 1}
+    b = images.get(0, 0)
+    a = images.get(1, 1) - b
+    fits = len(images) == len(entries) and dim > 2
+    return (
+        (a, b) if fits and all(images.get(x, x) == (a * x + b) % dim for x in range(dim)) else None
+    )
+
+
 def _least_size(operation: Operation, dim: int) -> int:
     """A rough count of legs: testing a qudit for a level takes about d."""
     tests = 0 if isinstance(operation, Gate) else len(operation.controls)
@@ -212,6 +223,8 @@ class _Writer:
                 builder.phase(times, *on, *(lines[q] for q in factors))
             case Phase(angle):
                 self._weigh(angle.phase(), on)
+            case Block((qudit,), entries, ()) if affine := _affine(entries, self.dim):
+                lines[qudit] = builder.shift(builder.scale(lines[qudit], affine[0]), affine[1])
             case Block(qudits, entries):
                 before = [lines[q] for q in qudits]
                 sparse = len(entries) == len({column for _, column in entries})

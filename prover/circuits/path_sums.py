@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable
 from functools import partial
+from heapq import nsmallest
 
 from ..sums.lemmas import Legs
-from ..sums.reduction import Observer, Offer, growth, reduce, solvable, unobserved
+from ..sums.reduction import Observer, Offer, dependent, growth, reduce, solvable, unobserved
 from ..sums.sums import Polynomial, Sum, without
 from .bases import change_basis
 from .gauss import complete_square, normalise_gauss_sums, slope
@@ -12,6 +13,8 @@ from .phases import PhaseSum, release
 
 # Putting in a product raises the degree, so it waits for every move that does not.
 _NONLINEAR = 1e9
+# Before that come the operations on rows, and then the passing of phases through sums.
+_ROW, _PHASES = 1e5, 1e7
 # Up to this many products, the terms that an elimination cancels are counted and not estimated.
 _COUNTED = 400
 # This many changes of basis in a row may fail to remove a variable.
@@ -68,6 +71,13 @@ def _offer(total: Sum, y: int) -> Offer | None:
     if offer := release(total, y):
         return offer
     linear = max(map(len, cofactor)) <= 1
+    if (
+        linear
+        and total.dim > 2
+        and len(cofactor) > 2
+        and (offer := _in_echelon(total, y, cofactor))
+    ):
+        return offer
     choices = [
         (_cost(total, y, z, cofactor, linear), -z)
         for z in solvable(total, cofactor)
@@ -77,6 +87,36 @@ def _offer(total: Sum, y: int) -> Offer | None:
         return None
     cost, z = min(choices)
     return Offer(cost, "eliminate", partial(total.eliminate, y, -z))
+
+
+def _in_echelon(total: Sum, y: int, cofactor: Polynomial) -> Offer | None:
+    """The move for a linear constraint whose inner variables all carry cubic or finer phases.
+
+    A sum of n variables turns one such phase into about n^3/6. So the constraints are first solved
+    among themselves, and each phase then passes through only one of them.
+    """
+    inner = [z for z in solvable(total, cofactor) if z not in total.pinned]
+    if not all(total.movable(z) or any(len(legs) > 2 for legs in total.at[z]) for z in inner):
+        return None
+    last = None if inner else dependent(total, cofactor)
+    few = nsmallest(2, inner, key=lambda z: (len(total.at[z]), -z)) if last is None else [last]
+    rows = {z: _other_rows(total, y, z) for z in few}
+    z = min(rows, key=lambda z: (len(rows[z]), len(total.at[z]), -z), default=None)
+    if z is None:
+        return None
+    if rows[z]:
+        factor = -pow(cofactor[z,], -1, total.dim)
+        by = {(row,): factor * total.terms[min(row, z), max(row, z)] for row in rows[z]}
+        return Offer(_ROW + len(by) * len(cofactor), "solve", partial(total.shift, y, by))
+    cost = _PHASES + len(total.at[z])
+    return Offer(cost, "eliminate", partial(total.eliminate, y, z)) if inner else None
+
+
+def _other_rows(total: Sum, y: int, z: int) -> list[int]:
+    """The linear constraints besides that of y in which z occurs."""
+    others = (sum(legs) - z for legs in total.at[z] if len(legs) == 2)
+    free = (v for v in others if v not in (y, z) and v not in total.pinned and not total.movable(v))
+    return sorted(v for v in free if all(len(m) <= 2 and m != (v, v) for m in total.at[v]))
 
 
 def _cost(total: Sum, y: int, z: int, cofactor: Polynomial, linear: bool) -> float:

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from operator import mul
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ from ...rules.kernel.step import Side
 from ...rules.language.arithmetic import is_prime
 from ..record.equations import Chain, Equation, fact, lemma
 from ..record.rewrites import in_context
-from ..sums.lemmas import Legs
+from ..sums.lemmas import Legs, monomials
 from ..sums.reduction import reduce
 from ..sums.sums import Sum
 from ..tables.tables import MOST_WIDTH, labelled_lemma
@@ -305,13 +304,13 @@ def expand(dim: int, r: str, value: tuple[tuple[int, int], ...], rest: int) -> E
     `value` has the degree and the coefficient of A, and of C if there is one. The ports are A, C, B
     and z.
     """
-    ends = list(accumulate([0, *(degree for degree, _ in value), rest]))
-    *monomials, b = (tuple(range(first, last)) for first, last in pairwise(ends))
-    z, t, factors = ends[-1], ends[-1] + 1, tuple(factor for _, factor in value)
-    terms = _combination(dim, t, z, list(zip(monomials, factors, strict=True)))
+    degrees, factors = zip(*value, strict=True)
+    *products, b = monomials([*degrees, rest])
+    z, t = sum(degrees) + rest, sum(degrees) + rest + 1
+    terms = _combination(dim, t, z, list(zip(products, factors, strict=True)))
     # A variable holds each of A B and C B, and s holds their combination.
     held = range(t + 2, t + 2 + 2 * len(value), 2)
-    named = [m for p, a in zip(held, monomials, strict=True) for m in _equal(dim, p - 1, p, a + b)]
+    named = [m for p, a in zip(held, products, strict=True) for m in _equal(dim, p - 1, p, a + b)]
     ts, s, base = held[-1] + 1, held[-1] + 2, _on_sum(dim, r, factors)
     summed = _combination(dim, ts, s, [((p,), c) for p, c in zip(held, factors, strict=True)])
 
@@ -325,7 +324,7 @@ def expand(dim: int, r: str, value: tuple[tuple[int, int], ...], rest: int) -> E
     start, ports = _shape(dim, t, terms, [((z, *b), r)]), tuple(range(t))
     inside = _shape(dim, t, terms + named + summed, [((s,), r)], -2 * len(value) - 2)
     apart, _ = shape(terms + named, [(p,) for p in held], -2 * len(value))
-    end, boxes = shape(terms, [a + b for a in monomials], 0)
+    end, boxes = shape(terms, [a + b for a in products], 0)
     left = _chain(start)
     new = left.apply(rewire("name", start, inside), ports, (t,))
     left.apply(base, new[2:-2:2], new[-2:])

@@ -159,48 +159,15 @@ class PhaseSum(Sum):
                 monomial = tuple(sorted([ports[place] for place in places]))
                 self._weigh(monomial, new) if new else self._add(monomial, 1)
 
-    def _value(self, y: int, z: int) -> list[tuple[Legs, int]]:
-        """The terms of Q, lowest degree first, where y occurs only as y*(z - Q)."""
-        value = ((legs, self.dim - c) for legs, c in self.constraint(y).items() if legs != (z,))
-        return sorted(value, key=lambda term: (len(term[0]) or 1.5, term[0]))
-
-    def _pass_through(self, y: int, z: int) -> bool:
-        """Put Q for z in the phase polynomial, if one lemma does that for each box.
-
-        Each round lowers the power of z in a box, or else the order of its label.
-        """
-        value = self._value(y, z)
-        while len(value) <= 2 and self.movable(z):
+    def _put(self, y: int, z: int) -> None:
+        """Each round lowers the power of z in a movable box, or else the order of its label."""
+        while self.movable(z):
+            value = self.value(y, z)
             if sum(factor for _, factor in value) <= 1:
                 self._substitute(y, z, self.movable(z))
             else:
                 self._expand(y, z, value)
-        return not self.movable(z)
-
-    def _named(self, y: int, value: Sequence[tuple[Legs, int]]) -> tuple[int, int]:
-        """New t and x with t*(x - `value`). In the constraint of y, x takes its place."""
-        t, x = self.define({legs: self.dim - factor for legs, factor in value})
-        self.shift(t, {(y,): -1})
-        return t, x
-
-    def solve(self, y: int, z: int) -> None:
-        if self.movable(z) and not self._pass_through(y, z):
-            # A copy x of z takes its boxes, and is then eliminated.
-            t, x = self._named(y, self._value(y, z))
-            self._pass_through(y, z)
-            self.shift(t, {(y,): 1})
-            self.eliminate(t, x)
-        super().solve(y, z)
-
-    def eliminate(self, y: int, z: int) -> None:
-        while self.movable(z) and not self._pass_through(y := self.monic(y, (z,)), z):
-            # A new x stands for all of Q but one term, and is the next to go.
-            Sum.solve(self, y, z)
-            t, x = self._named(y, self._value(y, z)[:-1])
-            self._pass_through(y, z)
-            super().eliminate(y, z)
-            y, z = t, x
-        super().eliminate(y, z)
+        super()._put(y, z)
 
     def replace_closed(self, equation: Equation, inner: Legs = ()) -> None:
         """Make a step from a closed part on these variables, to boxes without legs."""

@@ -1,7 +1,7 @@
 """The lemmas behind the polynomial moves, each derived from `basic` (and `frobenius` from `fr`).
 
 In the statements, [x y] is an H-box on the variables x and y, capitals are monomials, and the
-variables after "sum" are inner. Powers of sqrt d are left out there; `_side` has them.
+variables after "sum" are inner. Powers of sqrt d are left out there; `side` has them.
 """
 
 from collections.abc import Sequence
@@ -15,14 +15,14 @@ Legs = tuple[int, ...]
 _cached = lru_cache(maxsize=8192)
 
 
-def _side(dim: int, ports: Sequence[int], boxes: Sequence[Legs] = (), weight: int = 0) -> Chain:
+def side(dim: int, ports: Sequence[int], boxes: Sequence[Legs] = (), weight: int = 0) -> Chain:
     """A chain from (sqrt d)^weight times the sum of w^(these monomials)."""
     variables = 1 + max((v for legs in (ports, *boxes) for v in legs), default=-1)
     made = tuple(Box(tuple(sorted(legs))) for legs in boxes)
     return Chain(Fused(dim, variables, (), tuple(ports), made, weight + len(boxes)))
 
 
-def _monomials(degrees: Sequence[int]) -> list[Legs]:
+def monomials(degrees: Sequence[int]) -> list[Legs]:
     ends = accumulate(degrees)
     return [tuple(range(end - degree, end)) for degree, end in zip(degrees, ends, strict=True)]
 
@@ -52,24 +52,24 @@ def unname_product(chain: Chain, product: Legs, mul: Legs, variables: Legs = ())
 def h4(dim: int) -> Equation:
     """sum p q r: [a p][p q][q r][r b]  =  a and b are one variable"""
     a, b, p, q, r = range(5)
-    left = _side(dim, (a, b), [(a, p), (p, q), (q, r), (r, b)])
+    left = side(dim, (a, b), [(a, p), (p, q), (q, r), (r, b)])
     (t,) = left.undo(fact("ba1", dim, 1, 2), (q, a, b), (p, r))
     left.apply(fact("ba1", dim, 1, 0), (a,), (q, t))
-    return lemma("h4", left, _side(dim, (a, a), weight=4))
+    return lemma("h4", left, side(dim, (a, a), weight=4))
 
 
 @_cached
 def hopf(dim: int) -> Equation:
     """sum z y: [z x][z y][t y][t x]  =  1, for y is -x"""
     x, t, z, y = range(4)
-    left = _side(dim, (x, t), [(z, x), (z, y), (t, y), (t, x)])
+    left = side(dim, (x, t), [(z, x), (z, y), (t, y), (t, x)])
     (u,) = left.fresh()
     p, q, r = left.undo(h4(dim), (t, u), moved=[(u, x), (u, y)])
     v, s = left.undo(fact("ba1", dim, 1, 0), (z,))
     (both,) = left.undo(fact("ba1", dim, 2, 2), (x, y, s, r), (z, u))
     left.apply(fact("ba1", dim, 2, 0), (x, r), (y, both))
     left.apply(h4(dim), (t, v), (p, q, r))
-    return lemma("hopf", left, _side(dim, (x, t), weight=2))
+    return lemma("hopf", left, side(dim, (x, t), weight=2))
 
 
 @_cached
@@ -80,7 +80,7 @@ def dimension(dim: int) -> Equation:
     z, y = left.undo(hopf(dim), (x, t))
     left.apply(h4(dim), (x, x), (z, y, t))
     left.apply(fact("sqrt-def", dim), (), (x, v))
-    return lemma("dim", left, _side(dim, (), weight=2))
+    return lemma("dim", left, side(dim, (), weight=2))
 
 
 @_cached
@@ -89,62 +89,62 @@ def cancel(dim: int, degree: int) -> Equation:
     if degree == 1:
         return fact("cy", dim)
     product = tuple(range(degree))
-    left = _side(dim, product, [product] * dim)
+    left = side(dim, product, [product] * dim)
     mul = name_product(left, product, [()] * dim)
     left.apply(fact("cy", dim), mul[-1:])
     unname_product(left, product, mul)
-    return lemma("cancel", left, _side(dim, product))
+    return lemma("cancel", left, side(dim, product))
 
 
 @_cached
 def merge(dim: int) -> Equation:
     """sum y: [y z], and [y x] d-1 times  =  z and x are one variable"""
     z, x, y = range(3)
-    left = _side(dim, (z, x), [(y, z), *[(y, x)] * (dim - 1)])
+    left = side(dim, (z, x), [(y, z), *[(y, x)] * (dim - 1)])
     p, q = left.undo(hopf(dim), (x, y))
     left.apply(cancel(dim, 2), (x, y))
     left.apply(h4(dim), (x, z), (p, q, y))
-    return lemma("merge", left, _side(dim, (z, z), weight=2))
+    return lemma("merge", left, side(dim, (z, z), weight=2))
 
 
 @_cached
 def discard(dim: int, degrees: tuple[int, ...]) -> Equation:
     """sum y z: [y z][y A1]..[y An]  =  1"""
-    monomials, y = _monomials(degrees), sum(degrees)
-    left = _side(dim, range(y), [(y, y + 1), *((*legs, y) for legs in monomials)])
+    products, y = monomials(degrees), sum(degrees)
+    left = side(dim, range(y), [(y, y + 1), *((*legs, y) for legs in products)])
     muls = {
-        k: name_product(left, legs, [(y,)]) for k, legs in enumerate(monomials) if len(legs) != 1
+        k: name_product(left, legs, [(y,)]) for k, legs in enumerate(products) if len(legs) != 1
     }
-    singles = [muls.get(k, legs)[-1] for k, legs in enumerate(monomials)]
+    singles = [muls.get(k, legs)[-1] for k, legs in enumerate(products)]
     left.apply(fact("ba1", dim, len(degrees), 0), singles, (y + 1, y))
     for k, mul in muls.items():
-        unname_product(left, monomials[k], mul)
-    return lemma("discard", left, _side(dim, range(y), weight=2))
+        unname_product(left, products[k], mul)
+    return lemma("discard", left, side(dim, range(y), weight=2))
 
 
 @_cached
 def shift(dim: int, degrees: tuple[int, ...], degree: int) -> Equation:
     """sum y: [y A1]..[y An]  =  sum y: [y A1]..[y An] [B A1]..[B An], for y may become y + B"""
-    *monomials, added = _monomials((*degrees, degree))
+    *products, added = monomials((*degrees, degree))
     y = sum(degrees) + degree
-    boxes = [(*legs, y) for legs in monomials]
-    left = _side(dim, range(y), boxes)
-    right = _side(dim, range(y), boxes + [legs + added for legs in monomials])
+    boxes = [(*legs, y) for legs in products]
+    left = side(dim, range(y), boxes)
+    right = side(dim, range(y), boxes + [legs + added for legs in products])
     if {*degrees, degree} == {1}:
         _shift_variables(right, tuple(range(y - 1)), y - 1, y)
         return lemma("shift", left, right)
     muls = {
         k: name_product(right, legs, [(y,), added])
-        for k, legs in enumerate(monomials)
+        for k, legs in enumerate(products)
         if len(legs) != 1
     }
-    singles = tuple(muls.get(k, legs)[-1] for k, legs in enumerate(monomials))
+    singles = tuple(muls.get(k, legs)[-1] for k, legs in enumerate(products))
     named = added if degree == 1 else name_product(right, added, [(a,) for a in singles])
     (y,) = right.undo(shift(dim, (1,) * len(degrees), 1), (*singles, named[-1]), (y,))
     if degree != 1:
         unname_product(right, added, named)
     for k, mul in muls.items():
-        unname_product(right, monomials[k], mul, (y,))
+        unname_product(right, products[k], mul, (y,))
     return lemma("shift", left, right)
 
 
@@ -164,16 +164,16 @@ def _shift_variables(chain: Chain, summands: Legs, b: int, y: int) -> None:
 def frobenius(dim: int, degree: int) -> Equation:
     """[x..x B], with x d times  =  [x B]"""
     x, *rest = ports = tuple(range(degree + 1))
-    left = _side(dim, ports, [(x,) * dim + tuple(rest)])
+    left = side(dim, ports, [(x,) * dim + tuple(rest)])
     *inner, power = name_product(left, (x,) * dim, [tuple(rest)])
     left.apply(fact("fr", dim), (x, power), inner)
-    return lemma("frobenius", left, _side(dim, ports, [ports]))
+    return lemma("frobenius", left, side(dim, ports, [ports]))
 
 
 @_cached
 def absorb(dim: int, doublings: int) -> Equation:
     """sum t: [t]  =  the same, times d^(2^doublings). Both are zero."""
-    t, left = 0, _side(dim, (), [(0,)])
+    t, left = 0, side(dim, (), [(0,)])
     if doublings:
         for _ in range(2):
             (t,) = left.apply(absorb(dim, doublings - 1), (), (t,))
@@ -182,7 +182,7 @@ def absorb(dim: int, doublings: int) -> Equation:
         left.undo(shift(dim, (0,), 2), pair, (t,))
         for variable in pair:
             left.apply(dimension(dim), (), (variable,))
-    return lemma("absorb", left, _side(dim, (), [(0,)], weight=2 << doublings))
+    return lemma("absorb", left, side(dim, (), [(0,)], weight=2 << doublings))
 
 
 def small(dim: int) -> list[Equation]:

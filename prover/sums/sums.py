@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from math import gcd
 from typing import Self
 
 from ...calculus.fused import Fused
 from ...rules.kernel.step import Monomial, renamed
 from ..budget import Spend, free
-from ..record.equations import Chain, Named, Step
+from ..record.equations import Chain, Equation, Named, Step
 from ..record.outline import Trail
 from . import lemmas as derived
 from .lemmas import Legs
@@ -258,8 +259,72 @@ class Sum:
         self.remove(y)
         return new
 
+    def value(self, y: int, z: int) -> list[tuple[Legs, int]]:
+        """The terms of Q, lowest degree first, where y occurs only as y*(z - Q)."""
+        value = ((legs, self.dim - c) for legs, c in self.constraint(y).items() if legs != (z,))
+        return sorted(value, key=lambda term: (len(term[0]) or 1.5, term[0]))
+
     def solve(self, y: int, z: int) -> None:
         """Put -Q/c for z in other terms, where y occurs only as y*(c*z + Q) and Q lacks z."""
+        if self._goes_by_terms(y, z):
+            # A copy x of z takes its terms, and is then eliminated.
+            t, x = self._named(y, self.value(y, z))
+            self._put(y, z)
+            self.shift(t, {(y,): -1})
+            self.eliminate(t, x)
+        self._put(y, z)
+
+    def eliminate(self, y: int, z: int) -> None:
+        """Remove the inner y and z, where y occurs only as y*(c*z + Q), as in `solve`."""
+        y = self.monic(y, (z,)) if self.is_heavy(z) else y
+        while self._goes_by_terms(y, z):
+            # A new x stands for all of Q but one term, and is the next to go.
+            if self.dim == 2:
+                self._put_by_shifts(y, z)
+            t, x = self._named(y, self.value(y, z)[:-1])
+            self._put(y, z)
+            self._discard(y, z)
+            y, z = t, x
+        self._put(y, z)
+        self._discard(self.monic(y, (z,)), z)
+
+    def is_heavy(self, z: int) -> bool:
+        """Whether z is in a movable box, or at d > 2 in a term of degree three or more."""
+        return bool(self.movable(z)) or (self.dim > 2 and any(len(m) > 2 for m in self.at[z]))
+
+    def _goes_by_terms(self, y: int, z: int) -> bool:
+        """Whether Q is too long for the lemmas that put two terms for z, and is worth them."""
+        if len(self.at[y]) <= 3 or self.terms[min(y, z), max(y, z)] != 1:
+            return False
+        powers = self.dim > 2 and any(legs.count(z) > 1 and len(legs) > 2 for legs in self.at[z])
+        return bool(self.movable(z)) or (powers and all(len(legs) <= 2 for legs in self.at[y]))
+
+    def _named(self, y: int, value: Sequence[tuple[Legs, int]]) -> tuple[int, int]:
+        """New t and x with t*(x + `value`). In the constraint of y, -x takes its place."""
+        t, x = self.define(dict(value))
+        self.shift(t, {(y,): 1})
+        return t, x
+
+    def _put(self, y: int, z: int) -> None:
+        """`solve`, in one go. A short Q takes one lemma for each term, whatever its coefficient."""
+        own = min(y, z), max(y, z)
+        if self.dim == 2 or len(self.at[y]) > 3 or self.terms[own] != 1 or not self.is_heavy(z):
+            self._put_by_shifts(y, z)
+            return
+        value = self.value(y, z)
+        shape = tuple((len(legs), factor) for legs, factor in value)
+        given = tuple(variable for legs, _ in value for variable in legs)
+        for legs in sorted(self.at[z] - {own}):
+            copies, ports = self.terms[legs], (*given, *(v for v in legs if v != z), z)
+            equation, made = _putting(self.dim, shape, copies, legs.count(z), len(legs))
+            self.spend(len(made))
+            if self.record:
+                self.chain.steps.append(Step(equation, False, ports, (y,), (y,)))
+            self._add(legs, -copies)
+            for places, times in made:
+                self._add(tuple(sorted([ports[place] for place in places])), times)
+
+    def _put_by_shifts(self, y: int, z: int) -> None:
         cofactor = self.constraint(y)
         inverse, own = pow(cofactor[z,], -1, self.dim), (min(y, z), max(y, z))
         while len(self.at[z]) > 1:
@@ -268,11 +333,6 @@ class Sum:
             power = max(legs.count(z) for legs in others)
             highest = sorted(legs for legs in others if legs.count(z) == power)
             self.shift(y, {without(m, z): -inverse * self.terms[m] for m in highest}, cofactor)
-
-    def eliminate(self, y: int, z: int) -> None:
-        """Remove the inner y and z, where y occurs only as y*(c*z + Q), as in `solve`."""
-        self.solve(y, z)
-        self._discard(self.monic(y, (z,)), z)
 
     def change(self, y: int, factor: int, by: Mapping[Legs, int]) -> int:
         """Replace the inner y by factor*y + `by`. The factor is invertible, and `by` lacks y.
@@ -287,6 +347,24 @@ class Sum:
         constraint, new = self.define(rest | {(y,): self.dim - inverse})
         self.eliminate(constraint, y)
         return new
+
+
+@lru_cache(maxsize=8192)
+def _putting(
+    dim: int, value: tuple[tuple[int, int], ...], copies: int, power: int, degree: int
+) -> tuple[Equation, list[tuple[Legs, int]]]:
+    """sum y: y (z - Q), c z^e B  =  the same with c Q^e B; and the terms that this puts in.
+
+    `value` has the degree and the coefficient of each term of Q. The ports are those, B and z.
+    """
+    *monomials, rest = derived.monomials([*(length for length, _ in value), degree - power])
+    z = sum(length for length, _ in value) + degree - power
+    y, terms = z + 1, [(z, z + 1), *[rest + (z,) * power] * copies]
+    terms += ((*m, y) for m, (_, c) in zip(monomials, value, strict=True) for _ in range(dim - c))
+    total = Sum(derived.side(dim, range(y), terms).start, record=True)
+    total._put_by_shifts(y, z)
+    made = [term for term in total.terms.items() if y not in term[0]]
+    return total.chain.equation("substitute", total.named()), made
 
 
 def _spelled(polynomial: Mapping[Legs, int]) -> tuple[tuple[int, ...], Legs]:

@@ -7,6 +7,7 @@ import cmath
 import random
 from collections import Counter, defaultdict
 from itertools import combinations, groupby
+from math import comb
 
 from zhx import load
 
@@ -52,6 +53,30 @@ def _layer(rng, dim, wires, gates):
         there += [("cx", row[j], j, target) for j in range(wires) if j != target]
         result += [*there, (name, power, target), *inverse(dim, there)]
     return [gate for gate in result + _affine(dim, rows) if gate[1] != (gate[0] == "mul")]
+
+
+def by_monomials(dim, wires, gates):
+    """The same up to a phase, from T gates on sums of up to three qudits. It takes one layer."""
+    rows = [[int(j == k) for j in range(wires + 1)] for k in range(wires)]
+    phases, result = Counter(), []
+    for name, power, *on, target in gates:
+        if name == "t":
+            # A cubic in a sum is a combination of cubics in the sums of up to three of its terms.
+            terms = [(j, c) for j, c in enumerate(rows[target]) if c]
+            for size in (1, 2, 3)[: len(terms)]:
+                times = sum((-1) ** k * comb(len(terms) - size, k) for k in range(4 - size))
+                for part in combinations(terms, size):
+                    sign = 1 if part[0][1] <= dim // 2 else -1
+                    phases[tuple((j, sign * c % dim) for j, c in part)] += sign * power * times
+        else:
+            added = rows[on[0]] if on else [0] * wires + [1]
+            rows[target] = [(a + power * b) % dim for a, b in zip(rows[target], added, strict=True)]
+    for ((target, factor), *others), power in phases.items():
+        if target < wires and power % (9 if dim == 3 else dim):
+            there = [("mul", factor, target)] * (factor > 1)
+            there += [("cx", c, j, target) if j < wires else ("x", c, target) for j, c in others]
+            result += [*there, ("t", power, target), *inverse(dim, there)]
+    return result + _affine(dim, rows)
 
 
 def _affine(dim, rows):

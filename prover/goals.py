@@ -47,6 +47,9 @@ class Goal:
         self.sides, self.moves, self.meter = sides, moves, meter
         self.trails = self.fresh_trails()
         self.starts = self.ends
+        # The trails that were reduced here, and in an attempt at the same goal but for a factor.
+        self.reduced: list[Trail] = []
+        self.earlier: Sequence[Trail] = ()
 
     @property
     def ends(self) -> list[Fused]:
@@ -56,6 +59,9 @@ class Goal:
         return list(map(trail_of, self.sides))
 
     def reduce(self, trail: Trail, reduction: Reduction, phases: bool = False) -> None:
+        if not trail.chain.steps:
+            any(map(trail.retrace, self.earlier))
+            self.reduced.append(trail)
         reduce_trail(trail, reduction, self.moves.frobenius, self.meter, phases)
 
 

@@ -92,7 +92,7 @@ class _Prover(NamedTuple):
     models: Sequence[Model] | None
 
     def attempt(
-        self, lhs: Diagram, rhs: Diagram, up_to: str | None = None
+        self, lhs: Diagram, rhs: Diagram, up_to: str | None = None, earlier: Equality | None = None
     ) -> tuple[Equality, Outcome]:
         labelled = not (lhs.phase_free and rhs.phase_free)
         moves = self.moves or Moves(select(WITH_LABELS if labelled else "paper", lhs.dim))
@@ -104,6 +104,8 @@ class _Prover(NamedTuple):
             evidence = scout.evidence
             evidence.equal, evidence.compared = evidence.equal or outcome == PROVED, True
         goal = Equality((lhs, rhs), moves, self.meter, evidence, self.models)
+        if earlier and earlier.moves.rules == moves.rules:
+            goal.earlier = earlier.reduced
         try:
             outcome = settle(goal, PROVE)
         except Interrupted as error:
@@ -141,7 +143,7 @@ class _Prover(NamedTuple):
                 return left_open(goal, "rounding" if decimals else "factor")
         elif not goal.evidence.proportional or factor is None:
             return self._in_some_spelling(goal, first, Number(1), kind)
-        second = self.attempt(lhs, times(rhs, factor))
+        second = self.attempt(lhs, times(rhs, factor), earlier=goal)
         if witness and (other := second[0].evidence.witness):
             if agree:
                 return left_open(goal, "rounding")

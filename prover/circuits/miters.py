@@ -43,7 +43,7 @@ class Miter:
         )
 
 
-def miter_of(a: Fused, b: Fused, reduce: Callable[[Trail], None]) -> Miter | None:
+def miter_of(a: Fused, b: Fused, reduce: Callable[[Trail], object]) -> Miter | None:
     """The miter, not yet reduced. None unless the adjoint of U is seen to undo U."""
     if (parts := _preparation_and_unitary(b)) is None:
         return None

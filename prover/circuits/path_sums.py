@@ -19,22 +19,36 @@ _ROW, _PHASES = 1e5, 1e7
 _COUNTED = 400
 # This many changes of basis in a row may fail to remove a variable.
 _PATIENCE = 30
+_MANY_VARIABLES = 100
 
 
 def reduce_circuit(total: Sum, observe: Observer = unobserved) -> None:
     """Reduce by all the moves that keep the degree, and then by the others too."""
-    for linear in (True, False):
-        tried: set[Hashable] = set()
-        fewest, patience = len(total.at), _PATIENCE
-        while patience:
-            reduce(total, observe, _linear_offer if linear else _offer)
-            patience = _PATIENCE if len(total.at) < fewest else patience - 1
-            fewest = min(fewest, len(total.at))
-            if not (patience and change_basis(total, tried, linear)):
-                break
-            observe("change")
+    reduce_linearly(total, observe)
+    _reduce(total, observe, linear=False)
     if normalise_gauss_sums(total):
         observe("gauss")
+
+
+def reduce_linearly(total: Sum, observe: Observer = unobserved) -> None:
+    _reduce(total, observe, linear=True)
+
+
+def _reduce(total: Sum, observe: Observer, linear: bool) -> None:
+    tried: set[Hashable] = set()
+    fewest, patience, everywhere = len(total.at), _PATIENCE, True
+    while True:
+        reduce(total, observe, _linear_offer if linear else _offer, everywhere)
+        patience = _PATIENCE if len(total.at) < fewest else patience - 1
+        fewest = min(fewest, len(total.at))
+        if patience > 0 and change_basis(total, tried, linear):
+            observe("change")
+            # In a large sum, the next move is first looked for only where the change was made.
+            everywhere = len(total.at) < _MANY_VARIABLES
+        elif everywhere:
+            return
+        else:
+            everywhere = True
 
 
 def reduce_state(total: Sum, observe: Observer = unobserved) -> None:
@@ -109,7 +123,24 @@ def _in_echelon(total: Sum, y: int, cofactor: Polynomial) -> Offer | None:
         by = {(row,): factor * total.terms[min(row, z), max(row, z)] for row in rows[z]}
         return Offer(_ROW + len(by) * len(cofactor), "solve", partial(total.shift, y, by))
     cost = _PHASES + len(total.at[z])
-    return Offer(cost, "eliminate", partial(total.eliminate, y, z)) if inner else None
+    return Offer(cost, "eliminate", partial(_pass_or_fuse, total, y, z)) if inner else None
+
+
+def _pass_or_fuse(total: Sum, y: int, z: int) -> None:
+    """Eliminate z. If another variable is a multiple of the same sum, their phases fuse instead."""
+    dim, row = total.dim, total.constraint(y)
+    rest = {legs: factor for legs, factor in row.items() if legs != (z,)}
+    (x,) = min(filter(None, rest), key=lambda legs: len(total.at[legs[0]]))
+    for other in (sum(legs) - x for legs in sorted(total.at[x]) if len(legs) == 2):
+        if other not in (x, y) and len(total.at[other]) == len(row) and total.is_unit(rest[x,]):
+            twin = total.cofactor(other) or {}
+            ratio = twin.get((x,), 0) * pow(rest[x,], -1, dim) % dim
+            if total.is_unit(ratio) and all(
+                twin.get(m) == ratio * c % dim for m, c in rest.items()
+            ):
+                total.shift(other, {(y,): -pow(ratio, -1, dim)})
+                return
+    total.eliminate(y, z)
 
 
 def _other_rows(total: Sum, y: int, z: int) -> list[int]:
@@ -137,6 +168,7 @@ def _cost(total: Sum, y: int, z: int, cofactor: Polynomial, linear: bool) -> flo
 def _counted(total: Sum, y: int, z: int, cofactor: Polynomial) -> tuple[int, int]:
     """How many monomials come, and how many that lack z go, when z is eliminated."""
     dim, change = total.dim, dict[Legs, int]()
+    total.spend(len(total.at[z]) * len(cofactor) // 8)
     factor = -pow(cofactor[z,], -1, dim)
     for legs in total.at[z]:
         if y not in legs:

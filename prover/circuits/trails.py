@@ -8,7 +8,7 @@ from ..record.equations import as_read
 from ..record.outline import Trail
 from ..sums.reduction import Observer, contract
 from ..sums.sums import Sum
-from .path_sums import is_stabiliser, reduce_circuit, reduce_state
+from .path_sums import is_stabiliser, reduce_circuit, reduce_linearly, reduce_state
 from .phases import PhaseSum
 
 Reduction = Callable[[Sum, Observer], object]
@@ -46,7 +46,11 @@ def reduce_sum(total: Sum, reduction: Reduction, meter: Meter, observe: Observer
     most, variables = MOST_GROWTH + 2 * total.size, len(total.at)
     # Contracting never adds a monomial, so a long circuit is not charged for its ordinary moves.
     free = _ORDINARY if reduction is contract else 0
-    allowance = _ALLOWANCE * total.size if reduction in (reduce_circuit, reduce_state) else 0
+    allowance = (
+        _ALLOWANCE * total.size
+        if reduction in (reduce_circuit, reduce_linearly, reduce_state)
+        else 0
+    )
 
     def spend(work: int) -> None:
         nonlocal allowance

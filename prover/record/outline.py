@@ -6,6 +6,7 @@ checker ignores it. The diagrams between the moves are found by replaying the st
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -69,6 +70,20 @@ class Trail:
             self.now = self.chain.replace_all(self.now, equation, backward)
             self.note(equation.name, self.now.fused.variables)
         self.mark()
+
+    def retrace(self, other: "Trail") -> bool:
+        """Take the steps of a trail that starts here too, but for some boxes without legs."""
+        start, theirs = self.chain.start, other.chain.start
+        more = Counter(start.boxes)
+        more.subtract(theirs.boxes)
+        scalar = all(copies >= 0 and not (copies and box.legs) for box, copies in more.items())
+        if not (scalar and replace(start, boxes=theirs.boxes, sqrt=theirs.sqrt) == theirs):
+            return False
+        self.chain.steps[:], self.chain.unused = other.chain.steps, other.chain.unused
+        self.marks, self.variables, (end, names) = list(other.marks), other.variables, other.now
+        sqrt = end.sqrt + start.sqrt - theirs.sqrt
+        self.now = Named(replace(end, boxes=(*end.boxes, *more.elements()), sqrt=sqrt), names)
+        return True
 
     def waypoints(self) -> Iterator[tuple[int, Named]]:
         """The number of steps and the diagram, at the start and at each mark."""

@@ -9,6 +9,7 @@ from .sums import Polynomial, Sum
 
 # Told the name of each move, once it is made.
 Observer = Callable[[str], None]
+_MANY_WIRES = 24
 
 
 class Offer(NamedTuple):
@@ -77,14 +78,15 @@ def reduce(
     total: Sum,
     observe: Observer = unobserved,
     offer: Callable[[Sum, int], Offer | None] = elimination,
+    everywhere: bool = True,
 ) -> None:
     """Make the moves that are offered for the inner variables, cheapest first, until none is left.
 
     It ends: a move removes an inner variable or parts it from all others, or it puts earlier wires
-    of the boundary for a later one.
+    of the boundary for a later one. Unless it looks `everywhere`, it begins with what was touched.
     """
     queue: list[tuple[float, int]] = []
-    total.touched.update(total.at)
+    total.touched.update(total.at if everywhere else ())
     while True:
         for y in sorted(contract(total, observe)):
             if y not in total.at:
@@ -133,16 +135,22 @@ def _solve_next(total: Sum) -> bool:
             solved.append((total.pinned[z], y, z))
     total.spend(len(total.at) // 4)
     values: dict[frozenset[tuple[Legs, int]], int] = {}
-    for _, y, z in sorted(solved):
-        if len(total.at[z]) > 1 or total.movable(z) or total.terms[min(y, z), max(y, z)] != 1:
+    waiting = [(y, z) for _, y, z in sorted(solved) if not _is_solved(total, y, z)]
+    # Listing the constraints anew after each move would take quadratic time on many wires.
+    for y, z in waiting[: 1 + len(solved) // 8 * (len(solved) > _MANY_WIRES)]:
+        if dependent(total, total.cofactor(y)) == z:
             total.solve(total.monic(y, (z,)), z)
-            return True
+    for _, y, z in () if waiting else sorted(solved):
         value = frozenset(term for term in (total.cofactor(y) or {}).items() if term[0] != (z,))
         if (first := values.setdefault(value, y)) != y:
             # Two wires with one value: their difference is a constraint that merges them.
             total.shift(first, {(y,): -1})
             return True
-    return False
+    return bool(waiting)
+
+
+def _is_solved(total: Sum, y: int, z: int) -> bool:
+    return len(total.at[z]) == 1 and not total.movable(z) and total.terms[min(y, z), max(y, z)] == 1
 
 
 def _vanish(total: Sum, y: int, observe: Observer) -> None:

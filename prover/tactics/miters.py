@@ -1,10 +1,12 @@
 """Tactics for two unitary circuits: reduce one, followed by the inverse of the other."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ..budget import Stuck
-from ..circuits.miters import miter_of
-from ..circuits.path_sums import reduce_circuit
+from ..circuits.miters import Miter, miter_of
+from ..circuits.path_sums import reduce_circuit, reduce_linearly
+from ..circuits.trails import Reduction
 from ..goals import PASS, PROVED, REFUTED, Equality, Outcome, have_met, joining
 from ..record.outline import Trail
 from .parts import Prover, join_parts
@@ -12,6 +14,7 @@ from .parts import Prover, join_parts
 # Diagrams with more variables than the first are taken for circuits. With more than the second,
 # the miter is tried before either is reduced.
 _CIRCUIT_VARIABLES, _LARGE_VARIABLES = 8, 24
+_HARD_VARIABLES = 100
 
 
 def large_circuits(goal: Equality, prover: Prover) -> Outcome:
@@ -31,27 +34,46 @@ def small_circuits(goal: Equality, prover: Prover) -> Outcome:
 
 
 def _by_miter(goal: Equality, prover: Prover) -> Outcome:
-    """The inverse of the smaller side is tried first."""
+    """Either side can be inverted, and one miter may be far harder than the other.
 
-    def reduce(trail: Trail) -> None:
+    So a miter that is still large when only the dear moves are left waits for the other.
+    """
+
+    def reduce(trail: Trail, reduction: Reduction = reduce_circuit) -> None:
         with suppress(Stuck):
-            goal.reduce(trail, reduce_circuit, goal.moves.phases)
+            goal.reduce(trail, reduction, goal.moves.phases)
 
-    for b in sorted((1, 0), key=lambda side: len(goal.starts[side].boxes)):
-        if (miter := miter_of(goal.starts[1 - b], goal.starts[b], reduce)) is None:
-            continue
-        goal.miter, wanted = miter.trail, Trail(miter.goal)
-        for trail in (miter.trail, wanted):
-            reduce(trail)
-        left, right = ends = (miter.trail, wanted)[:: 1 if b else -1]
-        outcome = PROVED if have_met(ends) else join_parts(goal, left, right, prover, True)
-        if outcome == PROVED:
-            lemmas = miter.lemmas(joining("miter", miter.trail, wanted))[:: 1 if b else -1]
-            trails = goal.fresh_trails()
-            for trail, equation in zip(trails, lemmas, strict=True):
-                trail.follow([equation], backward=True)
-            return goal.outcome(trails)
-        goal.evidence.compare_circuits(goal.least, [end.now.fused for end in ends])
-        if (outcome := outcome if goal.judged() == PASS else goal.judged()) != PASS:
+    def turns() -> Iterator[tuple[int, Miter]]:
+        waiting = []
+        for b in sorted((1, 0), key=lambda side: len(goal.starts[side].boxes)):
+            if miter := miter_of(goal.starts[1 - b], goal.starts[b], reduce):
+                goal.miter = miter.trail
+                reduce(miter.trail, reduce_linearly)
+                if miter.trail.now.fused.variables - miter.goal.variables > _HARD_VARIABLES:
+                    waiting.append((b, miter))
+                else:
+                    yield b, miter
+        yield from sorted(waiting, key=lambda pair: pair[1].trail.now.fused.variables)
+
+    for b, miter in turns():
+        goal.miter = miter.trail
+        reduce(miter.trail)
+        if (outcome := _concluded(goal, miter, b, reduce, prover)) != PASS:
             return outcome
     return PASS
+
+
+def _concluded(
+    goal: Equality, miter: Miter, b: int, reduce: Callable[[Trail], None], prover: Prover
+) -> Outcome:
+    reduce(wanted := Trail(miter.goal))
+    left, right = ends = (miter.trail, wanted)[:: 1 if b else -1]
+    outcome = PROVED if have_met(ends) else join_parts(goal, left, right, prover, True)
+    if outcome == PROVED:
+        lemmas = miter.lemmas(joining("miter", miter.trail, wanted))[:: 1 if b else -1]
+        trails = goal.fresh_trails()
+        for trail, equation in zip(trails, lemmas, strict=True):
+            trail.follow([equation], backward=True)
+        return goal.outcome(trails)
+    goal.evidence.compare_circuits(goal.least, [end.now.fused for end in ends])
+    return outcome if goal.judged() == PASS else goal.judged()

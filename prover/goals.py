@@ -10,7 +10,7 @@ from ..calculus.diagram import Diagram
 from ..calculus.fused import Fused
 from ..calculus.models import Model
 from .budget import TOO_MUCH, Meter, OutOfWork, Stuck
-from .circuits.trails import MOST_GROWTH, Reduction, reduce_trail, trail_of
+from .circuits.trails import Reduction, is_overgrown, reduce_trail, trail_of
 from .record.equations import Equation, lemma
 from .record.outline import Trail
 from .refutation.countermodels import Search
@@ -89,8 +89,7 @@ class Equality(Goal):
     @property
     def is_overgrown(self) -> bool:
         """Whether a side has grown so much that only a tactic which starts afresh can help."""
-        pairs = zip(self.ends, self.starts, strict=True)
-        return any(len(set(end.boxes)) > MOST_GROWTH + len(start.boxes) for end, start in pairs)
+        return any(map(is_overgrown, self.trails))
 
     def outcome(self, trails: list[Trail] | None = None) -> Outcome:
         """Whether the sides have met. Given `trails` take the place of those so far."""

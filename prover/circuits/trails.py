@@ -24,6 +24,10 @@ def trail_of(diagram: Diagram) -> Trail:
     return Trail(as_read(diagram))
 
 
+def is_overgrown(trail: Trail) -> bool:
+    return len(set(trail.now.fused.boxes)) > MOST_GROWTH + len(trail.chain.start.boxes)
+
+
 def reduce_trail(
     trail: Trail, reduction: Reduction, frobenius: bool, meter: Meter, labels: bool = False
 ) -> None:

@@ -62,6 +62,8 @@ class Goal:
         if not trail.chain.steps:
             any(map(trail.retrace, self.earlier))
             self.reduced.append(trail)
+        if is_overgrown(trail):
+            raise Stuck("size")
         reduce_trail(trail, reduction, self.moves.frobenius, self.meter, phases)
 
 

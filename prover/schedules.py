@@ -41,7 +41,12 @@ TRUE: Schedule = [
     partial(miters.small_circuits, prover=_part),
     *_BY_ENTRIES_AND_SEARCH,
 ]
-PROVE: Schedule = [comparing.small_matrices, single_rule.instance, *TRUE]
+PROVE: Schedule = [
+    comparing.small_matrices,
+    single_rule.instance,
+    partial(parts.window, prover=_part),
+    *TRUE,
+]
 # For the components in which two larger diagrams differ.
 PART: Schedule = [
     single_rule.one_step,

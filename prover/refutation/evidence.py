@@ -46,9 +46,12 @@ class Evidence:
     @property
     def proportional(self) -> bool:
         """Whether the factor is of the kind that was allowed."""
-        if self.factor is None or self.up_to is None:
+        return self.allows(self.factor)
+
+    def allows(self, factor: Number | None) -> bool:
+        if factor is None or self.up_to is None:
             return False
-        return self.up_to == "scalar" or is_phase(self.factor)
+        return self.up_to == "scalar" or is_phase(factor)
 
     def settled(self) -> bool:
         return self.proportional or self.witness is not None

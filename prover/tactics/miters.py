@@ -6,7 +6,7 @@ from contextlib import suppress
 from ..budget import Stuck
 from ..circuits.miters import Miter, miter_of
 from ..circuits.path_sums import reduce_circuit, reduce_linearly
-from ..circuits.trails import Reduction, is_overgrown
+from ..circuits.trails import Reduction
 from ..goals import PASS, PROVED, REFUTED, Equality, Outcome, have_met, joining
 from ..record.outline import Trail
 from .parts import Prover, join_parts
@@ -41,8 +41,7 @@ def _by_miter(goal: Equality, prover: Prover) -> Outcome:
 
     def reduce(trail: Trail, reduction: Reduction = reduce_circuit) -> None:
         with suppress(Stuck):
-            if not is_overgrown(trail):
-                goal.reduce(trail, reduction, goal.moves.phases)
+            goal.reduce(trail, reduction, goal.moves.phases)
 
     def turns() -> Iterator[tuple[int, Miter]]:
         waiting = []

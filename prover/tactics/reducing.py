@@ -14,12 +14,12 @@ def contraction(goal: Equality) -> Outcome:
 
 def elimination(goal: Equality) -> Outcome:
     """The plain reduction. It gives short proofs, but its order of moves does not suit circuits."""
-    return PASS if goal.as_circuits or goal.is_overgrown else _reduced(goal, reduce)
+    return PASS if goal.as_circuits else _reduced(goal, reduce)
 
 
 def path_sum(goal: Equality) -> Outcome:
     """The reduction with Gauss sums and changes of basis."""
-    return PASS if goal.is_overgrown else _reduced(goal, reduce_circuit)
+    return _reduced(goal, reduce_circuit)
 
 
 def _reduced(goal: Equality, reduction: Reduction) -> Outcome:

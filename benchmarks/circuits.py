@@ -3,6 +3,8 @@
 uv run --group benchmarks python benchmarks/circuits.py pairs FOLDER      the pairs of PAIRS.tsv
 uv run --group benchmarks python benchmarks/circuits.py optimised FILE..  each against PyZX's copies
 uv run python benchmarks/circuits.py qudits                               stabilisers, the gate set
+uv run python benchmarks/circuits.py clifford_t [FOLDER]                  qudit Clifford+T
+uv run --group benchmarks python benchmarks/circuits.py large FOLDER      `pairs` without PyZX
 
 Times are CPU seconds, after a first pair has loaded each tool's code. Reading the files is timed
 for no tool. Ours covers the search, the certificate and its check. All ignore a global phase.
@@ -32,6 +34,7 @@ from zhx.rules.kernel.certificate import dumps
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 import path_sums
+import qudit_circuits
 
 SECONDS = 60
 
@@ -109,11 +112,50 @@ def side_by_side(rows: list[tuple[Path, Path, str]], tools: dict[str, Callable])
             )
 
 
-def pairs(folder: str) -> None:
+def listed(folder: str) -> list[tuple[Path, Path, str]]:
     with (Path(folder) / "PAIRS.tsv").open() as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
-    files = [(Path(folder, row["a"]), Path(folder, row["b"]), row["truth"]) for row in rows]
-    side_by_side(files, {"zhx": by_zhx, "PyZX": by_pyzx, "QCEC": by_qcec})
+    truths = (row["truth"].replace("phase", "equal") for row in rows)
+    return [
+        (Path(folder, r["a"]), Path(folder, r["b"]), t) for r, t in zip(rows, truths, strict=True)
+    ]
+
+
+def pairs(folder: str) -> None:
+    side_by_side(listed(folder), {"zhx": by_zhx, "PyZX": by_pyzx, "QCEC": by_qcec})
+
+
+def large(folder: str) -> None:
+    side_by_side(listed(folder), {"zhx": by_zhx, "QCEC": by_qcec})
+
+
+def clifford_t(folder: str | None = None) -> None:
+    """Random circuits against two kinds of copy, and a damaged one. A simulator gives the truth."""
+    if folder:
+        side_by_side(listed(folder), {"zhx": by_zhx})
+    for dim, wires, count, layers in [
+        (3, 10, 50, 1),
+        (3, 10, 60, 3),
+        (3, 20, 200, 1),
+        (5, 20, 200, 1),
+    ]:
+        gates = qudit_circuits.random_circuit(1, dim, wires, count, layers)
+        others = {"gadgets": qudit_circuits.resynthesised(1, dim, wires, gates)}
+        last = [gate for gate in others["gadgets"] if gate[0] == "t"][-1]
+        others["damaged"] = [gate for gate in others["gadgets"] if gate is not last]
+        if layers == 1:
+            others["monomials"] = qudit_circuits.by_monomials(dim, wires, gates)
+        for name, other in others.items():
+            same = qudit_circuits.agree(dim, wires, gates, other, 8, up_to_phase=True)
+            with tempfile.TemporaryDirectory() as place:
+                sides = [qudit_circuits.loaded(Path(place), dim, wires, g) for g in (gates, other)]
+            answer = ours(*sides, up_to="phase")
+            if answer.verdict not in ("equal" if same else "unequal", "open"):
+                raise AssertionError(f"the simulator disagrees: {answer}")
+            print(
+                f"d = {dim}, {wires} qudits, {count} T, {layers} layers, {name} ({len(other)} gates): {answer}",
+                flush=True,
+            )
 
 
 def copies(circuit: Any) -> Iterator[tuple[str, Any]]:
@@ -177,7 +219,7 @@ def qudits() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (pairs, optimised, qudits)}
+    parts = {part.__name__: part for part in (pairs, optimised, qudits, clifford_t, large)}
     if not sys.argv[1:] or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]](*sys.argv[2:])

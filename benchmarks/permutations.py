@@ -9,10 +9,11 @@ import numpy as np
 
 from zhx import check
 from zhx.calculus.fused import Box, Fused, unfuse
-from zhx.prover.permutations.permutations import permute, rearrange
+from zhx.prover.permutations.permutations import best_route, follow, permute
 from zhx.prover.record.equations import as_read
 from zhx.prover.record.outline import Trail, outlined
 from zhx.prover.sums.polynomials import interpolated, table
+from zhx.prover.sums.sums import Sum
 
 
 def rule_uses(dim: int, inner: int, seed: int, at_once: bool) -> int:
@@ -21,15 +22,16 @@ def rule_uses(dim: int, inner: int, seed: int, at_once: bool) -> int:
     terms = interpolated(dim, rng.integers(dim, size=shape), ys)
     boxes = tuple(Box(legs) for legs, copies in terms.items() for _ in range(copies))
     start, forth = unfuse(Fused(dim, inner, (), (), boxes)), rng.permutation(dim**inner)
-    total, back = (trail := Trail(as_read(start))).begin(True), np.argsort(forth)
+    total, back = Sum.along(trail := Trail(as_read(start)), True), np.argsort(forth)
     target = table(dim, total.terms, ys).ravel()[back].reshape(shape)
     if at_once:
         digits = (np.unravel_index(images.reshape(shape), shape) for images in (forth, back))
         zs = permute(total, ys, *([interpolated(dim, z, ys) for z in each] for each in digits))
     else:
-        zs = rearrange(total, ys, target)
+        source = table(dim, total.terms, ys)
+        zs = follow(total, ys, dim, source, best_route(source, target, ys, False, total.spend)[1])
     assert np.array_equal(table(dim, total.terms, zs), target)
-    trail.rest(total)
+    trail.rest(total.named())
     end = unfuse(trail.now.fused)
     return check(outlined(start, end, trail, Trail(as_read(end)))[0]).steps
 

@@ -109,6 +109,48 @@ def test_the_python_in_the_docs_runs(page, neo4j_home, tmp_path, monkeypatch):
     exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)), {})
 
 
+def commands_in(page):
+    """The words of each `zhx` command in a page's code, whether in a block or in a sentence."""
+    text = page.read_text("utf-8").replace("\\\n", " ")
+    blocks = re.findall(r"(?m)^(?: {4}|(?=zhx |uv run ))(.*)", text)
+    for line in blocks + re.findall(r"`((?:uv run )?zhx [^`\n]*)`", text):
+        line = re.sub(r"\"[^\"]*\"|'[^']*'", "TEXT", line).partition(" #")[0]
+        for part in re.split(r"\||&&", line):
+            words = part.replace("uv run ", "").split()
+            if words[:1] == ["zhx"] and (line not in blocks or not line.endswith(".")):
+                yield words[1:]
+
+
+def test_the_commands_in_the_docs_have_their_verbs_and_options():
+    checked = 0
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for words in commands_in(page):
+            command = main
+            while isinstance(command, click.Group) and words and not words[0].startswith("-"):
+                command = command.get_command(click.Context(command), words.pop(0))
+                assert command, (page.name, words)
+            known = {
+                "--help",
+                *(name for p in command.params for name in p.opts + p.secondary_opts),
+            }
+            given = {word.partition("=")[0] for word in words if re.match(r"--?[a-z]", word)}
+            assert given <= known, (page.name, command.name, given - known)
+            checked += 1
+    assert checked > 100
+
+
+def test_the_options_in_the_docs_belong_to_some_command():
+    def options(command):
+        yield from (name for p in command.params for name in p.opts + p.secondary_opts)
+        for name in command.list_commands(None) if isinstance(command, click.Group) else ():
+            yield from options(command.get_command(None, name))
+
+    known = {"--help", *options(main)}
+    for page in (ROOT / "docs").glob("*.md"):
+        rows = re.findall(r"(?m)^\| (`--.*?) \|", page.read_text("utf-8"))
+        assert {name for row in rows for name in re.findall(r"--[a-z-]+", row)} <= known, page.name
+
+
 def test_a_notebook_draws_a_diagram():
     from IPython.core.formatters import DisplayFormatter
 

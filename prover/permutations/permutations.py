@@ -65,17 +65,6 @@ def permute(
     return list(zs)
 
 
-def rearrange(total: Sum, variables: Sequence[int], target: np.ndarray) -> list[int]:
-    """Reach a table that has the summands of this sum in another order, at prime d.
-
-    `variables` names the axes. Returns the variables that then stand for them.
-    """
-    free = [axis for axis, v in enumerate(variables) if v not in total.pinned]
-    source = table(total.dim, total.terms, variables)
-    _, route = best_route(source, target, free, False, total.spend)
-    return follow(total, variables, total.dim, source, route)
-
-
 def follow(
     total: Sum, variables: Sequence[int], modulus: int, source: np.ndarray, route: Route
 ) -> list[int]:

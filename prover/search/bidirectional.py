@@ -1,13 +1,12 @@
-"""Best-first search by moves on fused forms, from one diagram or from two until they meet."""
+"""The search by whole moves, smallest diagram first, and the measures by which it goes."""
 
-import heapq
-from collections.abc import Callable, Iterator
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, TypeVar
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused
 from ..budget import Spend
+from .frontier import Offer, Place, Search, Task
 
 M = TypeVar("M")
 
@@ -22,45 +21,55 @@ def rank(fused: Fused) -> tuple[int, int, int]:
     return fused.variables, cost(fused), fused.size
 
 
-class Tree(Generic[M]):
-    """The diagrams reached from a root, in canonical form, each by the first way found."""
+class Trees(Generic[M]):
+    """A store for the search: what is reached from each root, by the first way that was found.
+
+    `met` is the first diagram that is reached from two roots, or that is `wanted`.
+    """
 
     def __init__(
         self,
         successors: Callable[[Fused, Spend], Iterator[tuple[M, Fused]]],
-        root: Fused,
+        roots: Iterable[Fused],
         spend: Spend,
+        wanted: Callable[[Fused], object] = lambda fused: False,
     ) -> None:
-        self.successors, self.spend, self.root = successors, spend, canonical_fused(root)
-        self.parent: dict[Fused, tuple[Fused, M] | None] = {self.root: None}
-        self.order = count()
-        self.frontier = [(cost(self.root), next(self.order), 0, self.root)]
+        self.successors, self.spend, self.wanted = successors, spend, wanted
+        self.roots = list(map(canonical_fused, roots))
+        self.parents: list[dict[Fused, tuple[Fused, M] | None]] = [{r: None} for r in self.roots]
+        self.met = self.roots[0] if len(set(self.roots)) < len(self.roots) else None
+        self.search = Search(lambda tasks: map(self._offer, tasks), self)
+        for side, root in enumerate(self.roots):
+            self.search.enter(root, root, cost(root), side)
 
-    def grow(self) -> Iterator[Fused]:
-        """Expand the cheapest diagram, and give those that are new. Depth counts against one."""
-        _, _, depth, fused = heapq.heappop(self.frontier)
-        for move, result in self.successors(fused, self.spend):
-            if result not in self.parent:
-                self.parent[result] = fused, move
-                entry = cost(result) + depth + 1, next(self.order), depth + 1, result
-                heapq.heappush(self.frontier, entry)
-                yield result
+    def grow(self, going: Callable[[], bool] = lambda: True) -> Fused | None:
+        """Expand the cheapest diagram of each side, again and again, and give `met`."""
+        while self.search and not self.met:
+            self.search.grow()
+            if not going():
+                break
+        return self.met
 
-    def path(self, end: Fused) -> list[M]:
-        """The moves from `root` to a diagram that was reached."""
+    def path(self, side: int, end: Fused) -> list[M]:
+        """The moves from a root to a diagram that was reached from it."""
         moves = []
-        while link := self.parent[end]:
+        while link := self.parents[side][end]:
             end, move = link
             moves.append(move)
         return moves[::-1]
 
+    def admit(self, source: Place, name: Fused, move: M) -> tuple[Fused, int]:
+        return name, cost(name) + source.depth + 1
 
-def meetings(left: Tree, right: Tree) -> Iterator[Fused | None]:
-    """Grow both trees: None after each round, until a diagram lies in both or nothing is left."""
-    if left.root == right.root:
-        yield left.root
-    while left.frontier or right.frontier:
-        for tree, other in ((left, right), (right, left)):
-            if tree.frontier:
-                yield from (fused for fused in tree.grow() if fused in other.parent)
-        yield None
+    def link(self, source: Place, target: Place, move: M, first: bool) -> None:
+        if first or target.side != source.side:
+            self.parents[source.side][target.node] = source.node, move
+            self.met = None if first and not self.wanted(target.node) else target.node
+
+    def _offer(self, task: Task) -> Offer[M]:
+        def moves() -> Iterator[tuple[Fused, M]]:
+            found = self.successors(task.place.node, self.spend)
+            while not self.met and (step := next(found, None)):
+                yield step[1], step[0]
+
+        return Offer(moves())

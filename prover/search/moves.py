@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import combinations
 from math import gcd
@@ -31,7 +32,7 @@ from ..sums.lemmas import Legs
 from ..sums.polynomials import variables_of
 from ..sums.reduction import reduce
 from ..sums.sums import Sum, without
-from .bidirectional import Tree, meetings
+from .bidirectional import Trees
 from .facts import PHASES, POLYNOMIALS, TABLES, Facts, stated, written
 from .rewritings import Rewriting, by_lemma, by_reduced_rule, by_rule
 
@@ -115,12 +116,11 @@ class Moves:
         """An equation as a lemma, if a rule states it or a short search finds a proof."""
         if found := self.facts.as_rule(wanted):
             return found
-        sides, spend = (wanted.lhs, wanted.rhs), Meter(Budget(_FACT_WORK))
-        trees = [Tree(self.successors, side, spend) for side in sides]
+        trees = Trees(self.successors, (wanted.lhs, wanted.rhs), Meter(Budget(_FACT_WORK)))
         with suppress(OutOfWork):
-            if met := next(filter(None, meetings(*trees)), None):
-                paths = (self.path(tree.root, tree.path(met)) for tree in trees)
-                return Equation(wanted.name, *sides, linked(wanted.lhs, wanted.rhs, *paths))
+            if met := trees.grow():
+                paths = (self.path(root, trees.path(k, met)) for k, root in enumerate(trees.roots))
+                return replace(wanted, reason=linked(wanted.lhs, wanted.rhs, *paths))
         return None
 
     @cached_property

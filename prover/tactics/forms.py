@@ -22,7 +22,7 @@ from ..forms.normal_forms import can_settle, form_of, settle
 from ..goals import PASS, PROGRESS, PROVED, Goal, Outcome
 from ..record.equations import Chain, Equation
 from ..record.outline import Trail
-from ..search.bidirectional import Tree, rank
+from ..search.bidirectional import Trees, rank
 from ..search.moves import Move, Moves, shrinking
 from ..search.permuting import by_permuting
 from ..sums.reduction import contract, reduce
@@ -133,18 +133,12 @@ def best_first(goal: Normalising) -> Outcome:
     if name_of_form(goal.now):
         return PROVED
     goal.begin("search")
-    tree = Tree(goal.moves.successors, goal.now, goal.meter)
-    best = tree.root
+    trees = Trees(goal.moves.successors, [goal.now], goal.meter, wanted=form_of)
     try:
-        while tree.frontier:
-            for fused in tree.grow():
-                if form_of(fused):
-                    best = fused
-                    return PROVED
-                best = min(best, fused, key=rank)
+        return PROVED if trees.grow() else Outcome("stuck", final=True)
     finally:
-        goal.trail.follow(goal.moves.path(tree.root, tree.path(best)))
-    return Outcome("stuck", final=True)
+        best = trees.met or min(trees.parents[0], key=rank)
+        goal.trail.follow(goal.moves.path(trees.roots[0], trees.path(0, best)))
 
 
 def _simplified(goal: Normalising) -> Outcome:

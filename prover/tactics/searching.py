@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...calculus.fused import Fused
 from ..goals import PASS, Equality, Outcome
 from ..record.equations import Equation
-from ..search.bidirectional import Tree, meetings
+from ..search.bidirectional import Trees
 from ..search.permuting import best_pair, by_permuting
 
 # The first turn of the search has this much work, and each later one four times as much.
@@ -24,23 +24,21 @@ def search(goal: Equality) -> Outcome:
 
 class _Turns:
     def __init__(self, goal: Equality) -> None:
-        self.trees = [Tree(goal.moves.successors, end, goal.meter) for end in goal.ends]
-        self.meetings = meetings(*self.trees)
+        self.trees = Trees(goal.moves.successors, goal.ends, goal.meter)
         self.share = min(_FIRST_SHARE, goal.meter.budget.work // 10)
 
     def __call__(self, goal: Equality) -> Outcome:
         pause = goal.meter.spent + self.share
-        for meeting in self.meetings:
-            if meeting is not None:
-                return self._followed(goal, (meeting, meeting), ((), ()))
-            if goal.meter.spent > pause:
-                self.share = max(4 * self.share, 1)
-                return self.permuted(goal, self.share) or Outcome("progress", sequel=self)
+        if met := self.trees.grow(lambda: goal.meter.spent <= pause):
+            return self._followed(goal, (met, met), ((), ()))
+        if self.trees.search:
+            self.share = max(4 * self.share, 1)
+            return self.permuted(goal, self.share) or Outcome("progress", sequel=self)
         return self.permuted(goal, goal.meter.budget.work) or Outcome("stuck", "moves")
 
     def permuted(self, goal: Equality, share: int) -> Outcome | None:
-        reached = (tree.parent for tree in self.trees)
-        ends = best_pair(*reached, moves=goal.moves) if goal.evidence.equal else None
+        left, right = self.trees.parents
+        ends = best_pair(left, right, goal.moves) if goal.evidence.equal else None
         if ends and (lemmas := by_permuting(ends[0], ends[1], goal.moves, goal.meter, share)):
             return self._followed(goal, ends, lemmas)
         return None
@@ -48,7 +46,7 @@ class _Turns:
     def _followed(
         self, goal: Equality, ends: Sequence[Fused], lemmas: Sequence[Sequence[Equation]]
     ) -> Outcome:
-        for trail, tree, end, rest in zip(goal.trails, self.trees, ends, lemmas, strict=True):
-            trail.follow(goal.moves.path(tree.root, tree.path(end)))
-            trail.follow(rest)
+        for side, (trail, root) in enumerate(zip(goal.trails, self.trees.roots, strict=True)):
+            trail.follow(goal.moves.path(root, self.trees.path(side, ends[side])))
+            trail.follow(lemmas[side])
         return goal.outcome()

@@ -16,7 +16,7 @@ from ...calculus.fused import Fused, unfuse
 from ...calculus.numbers.labels import label_symbols
 from ...prover.budget import Budget, Meter, OutOfWork, Spend
 from ...prover.record.chains import certified
-from ...prover.search.bidirectional import Tree, meetings
+from ...prover.search.bidirectional import Trees
 from ...prover.search.instances import glued
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import check
@@ -219,16 +219,15 @@ def _joined(
                 spend(20 + 2 * len(fused.boxes))
                 yield match, canonical_fused(match.result())
 
-    meter, met = Meter(Budget(bench.theory.budget // 5)), None
-    left, right = trees = [Tree(successors, use.after, meter) for use in uses]
+    trees = Trees(successors, (use.after for use in uses), Meter(Budget(bench.theory.budget // 5)))
     exhausted = False
     with suppress(OutOfWork):
-        met = next(filter(None, meetings(left, right)), None)
-        exhausted = met is None
-    reached = [met or min(tree.parent, key=lambda end: end.size + end.variables) for tree in trees]
-    there, back = ([m.use() for m in t.path(end)] for t, end in zip(trees, reached, strict=True))
+        exhausted = trees.grow() is None
+    met = trees.met
+    reached = [met or min(side, key=lambda end: end.size + end.variables) for side in trees.parents]
+    there, back = ([match.use() for match in trees.path(k, reached[k])] for k in (0, 1))
     if met:
-        ends, way = (left.root, right.root), there + _reversed(back)
+        ends, way = (trees.roots[0], trees.roots[1]), there + _reversed(back)
         if any(k > (found.arity or 0) for use in way for _, k in use.arities):
             found.gaps["some pairs were joined only by instances of a greater arity"] = None
     else:

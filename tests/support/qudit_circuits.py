@@ -130,13 +130,15 @@ def run(dim, gates, digits):
     return state
 
 
-def agree(dim, wires, first, second, samples=4):
+def agree(dim, wires, first, second, samples=4, up_to_phase=False):
     """Whether two circuits make the same of some random basis states."""
-    rng = random.Random(0)
+    rng, factor = random.Random(0), None if up_to_phase else 1
     for _ in range(samples):
         digits = [rng.randrange(dim) for _ in range(wires)]
         a, b = run(dim, first, digits), run(dim, second, digits)
-        if any(abs(a[point] - b[point]) > 1e-9 for point in {*a, *b}):
+        largest = max(b, key=lambda point: abs(b[point]))
+        factor = factor or a[largest] / b[largest]
+        if not factor or any(abs(a[point] - factor * b[point]) > 1e-9 for point in {*a, *b}):
             return False
     return True
 

@@ -152,10 +152,8 @@ def clifford_t(folder: str | None = None) -> None:
             answer = ours(*sides, up_to="phase")
             if answer.verdict not in ("equal" if same else "unequal", "open"):
                 raise AssertionError(f"the simulator disagrees: {answer}")
-            print(
-                f"d = {dim}, {wires} qudits, {count} T, {layers} layers, {name} ({len(other)} gates): {answer}",
-                flush=True,
-            )
+            case = f"d = {dim}, {wires} qudits, {count} T, {layers} layers"
+            print(f"{case}, {name} ({len(other)} gates): {answer}", flush=True)
 
 
 def copies(circuit: Any) -> Iterator[tuple[str, Any]]:

@@ -112,12 +112,13 @@ def test_the_python_in_the_docs_runs(page, neo4j_home, tmp_path, monkeypatch):
 def commands_in(page):
     """The words of each `zhx` command in a page's code, whether in a block or in a sentence."""
     text = page.read_text("utf-8").replace("\\\n", " ")
-    blocks = re.findall(r"(?m)^(?: {4}|(?=zhx |uv run ))(.*)", text)
+    fenced = "".join(re.findall(r"(?s)```\w*\n(.*?)```", text))
+    blocks = re.findall(r"(?m)^ {4}(.*)", text) + fenced.splitlines()
     for line in blocks + re.findall(r"`((?:uv run )?zhx [^`\n]*)`", text):
         line = re.sub(r"\"[^\"]*\"|'[^']*'", "TEXT", line).partition(" #")[0]
         for part in re.split(r"\||&&", line):
             words = part.replace("uv run ", "").split()
-            if words[:1] == ["zhx"] and (line not in blocks or not line.endswith(".")):
+            if words[:1] == ["zhx"]:
                 yield words[1:]
 
 

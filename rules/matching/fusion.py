@@ -23,7 +23,6 @@ from itertools import islice, permutations, product
 from typing import Any, NamedTuple
 
 from ...calculus.fused import Box
-from ..language.arithmetic import value
 from ..language.schema import Schema
 from .hypergraph import Hypergraph
 from .match import Found, Match, completed
@@ -221,12 +220,19 @@ class _Search:
         """The spiders and boxes at each leg that is left, or None if a leg leads to no row."""
         if rest.box:
             return [((spider,), ()) for spider in partial.spare[rest.box]]
-        rows = sorted(
-            (tuple(row.image[v] for v in rest.members[0]), row.boxes[len(partial.boxes) :])
-            for row in self._placed(rest.row, partial, False)
-        )
-        left = self.host.degree[partial.image[rest.spider]] - self.pattern.degree[rest.spider]
-        return rows if len(rows) == left else None
+        host, centre = self.host, partial.image[rest.spider]
+        if rest.plain:
+            others = ((k, *host.boxes[k]) for k in host.holders[centre] if k not in partial.boxes)
+            rows = [
+                ((sum(legs) - centre,), (k,)) for k, legs, r in others if len(legs) == 2 and not r
+            ]
+        else:
+            rows = [
+                (tuple(row.image[v] for v in rest.members[0]), row.boxes[len(partial.boxes) :])
+                for row in self._placed(rest.row, partial, False)
+            ]
+        is_all = len(rows) == host.degree[centre] - self.pattern.degree[rest.spider]
+        return sorted(rows) if is_all else None
 
     def _rest(self, rest: Rest, partial: _Partial) -> Iterator[_Partial]:
         if (rows := self._rows(rest, partial)) is None:
@@ -257,7 +263,8 @@ class _Search:
             rows.sort()
             for way in ways(len(rows), 2):
                 self.spend(1)
-                if chosen := [row for row, taken in zip(rows, way, strict=True) if taken]:
+                chosen = [row for row, taken in zip(rows, way, strict=True) if taken]
+                if chosen and self._may_admit(known.counts | {choice.arity: len(chosen)}):
                     yield _with_rows(known, choice.arity, choice.members, chosen)
 
     def _divided(self, whole: _Partial) -> Iterator[Found]:
@@ -322,11 +329,14 @@ class _Search:
             else:
                 yield from self._splits(number + 1, divided, slots, unused + count)
 
+    def _may_admit(self, lengths: dict[str, int]) -> bool:
+        return len(lengths) < len(self.pattern.lists) or self._admitted(lengths) is not None
+
     def _admitted(self, lengths: dict[str, int]) -> tuple[int, ...] | None:
         """The lengths of the lists, if the rule has that instance and it adds what is wanted."""
         pattern, (least, most) = self.pattern, self.growth
-        counts = tuple(lengths[name] for name in pattern.lists)
-        fits = least <= pattern.growth_at(counts) <= most and value(pattern.condition, lengths)
+        counts = tuple([lengths[name] for name in pattern.lists])
+        fits = least <= pattern.growth_at(counts) <= most and pattern.admits(counts)
         return counts if fits else None
 
 

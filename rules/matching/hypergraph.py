@@ -6,6 +6,9 @@ from functools import cached_property
 
 from ...calculus.fused import Fused
 
+# The arities of the boxes, the degrees of the inner spiders, `widest`, and the number of boxes.
+Outline = tuple[frozenset[int], frozenset[int], int, int]
+
 
 def weight(fused: Fused) -> int:
     """The number of Z-spiders, H-boxes and legs of H-boxes in a fused form."""
@@ -45,6 +48,11 @@ class Hypergraph:
         return max([0, *ends, *(len(box.legs) for box in self.boxes)])
 
     @cached_property
+    def outline(self) -> Outline:
+        arities = frozenset(len(box.legs) for box in self.boxes)
+        return arities, frozenset(self.degree) - {-1}, self.widest, len(self.boxes)
+
+    @cached_property
     def features(self) -> Counter[Hashable]:
         """The arity and the label of each box, and the arities around each inner spider."""
         around: list[list[int]] = [[] for _ in self.legs]
@@ -58,7 +66,10 @@ class Hypergraph:
 
     def has(self, needs: Iterable[tuple[Hashable, int]]) -> bool:
         features = self.features
-        return all(features.get(feature, 0) >= count for feature, count in needs)
+        for feature, count in needs:  # noqa: SIM110 (`all` takes three times as long)
+            if features.get(feature, 0) < count:
+                return False
+        return True
 
     def earliest(self, boxes: Iterable[int]) -> tuple[int, ...]:
         """The same boxes, where of equal ones the first are taken, a new one each time."""

@@ -21,10 +21,8 @@ from ..kernel.replay import instance
 from ..language.arithmetic import Expression, substitute, value, variables
 from ..language.schema import Schema, Wire
 from ..language.symbols import is_variable
-from .hypergraph import Hypergraph
 from .shapes import Fusion, Part, Shape, Unlisted, fixed_shape, unrolled, written_out
 from .symmetry import interchangeable
-from .ways import most_free
 
 # The greatest value of an arity that is not matched as a list, in a rule with 1, 2 or more arities.
 MOST_UNLISTED = 12, 6, 3
@@ -61,6 +59,8 @@ class Rest(NamedTuple):
     box: Part | None = None
     spider: int = -1
     row: tuple[Find, ...] = ()
+    # Whether each leg leads straight to a port, or through one unlabelled box of two legs.
+    plain: bool = True
 
 
 class Choice(NamedTuple):
@@ -109,6 +109,7 @@ class Pattern:
         self.growth: Expression = substitute(("-", self.target.weight, self.source.weight), {})
         # Whether an arity has values that neither this pattern nor another one covers.
         self.bounded = False
+        self._admitted: dict[tuple[int, ...], int] = {}
         self._growths: dict[tuple[int, ...], int] = {}
         self.joints = list(dict.fromkeys(zip(self.source.ports, self.target.ports, strict=True)))
         self.inner = set(self.source.inner)
@@ -144,17 +145,12 @@ class Pattern:
         every = self.fixed | dict(zip(self.lists, counts, strict=True))
         return tuple((name, every[name]) for name in self.schema.arities) if self.schema else ()
 
-    def is_exhaustive(self, host: Hypergraph) -> bool:
-        """Whether the matcher is sure to try every way of dividing legs and of choosing rows."""
-        limits = [(host.widest, most_free(len(r.arities))) for r in self.rests if r.arities[1:]]
-        ends = host.widest + len(self.joints) - 2
-        for split in self.splits:
-            listed = any(self.is_listed(own) for own, _ in self.joints)
-            most = 0 if listed or split.arity else most_free(len(split.parts))
-            limits.append((max(1, ends), most))
-        if self.choice:
-            limits.append((sum(1 + len(box.legs) for box in host.boxes), most_free(2)))
-        return all(count <= most for count, most in limits)
+    def admits(self, counts: tuple[int, ...]) -> bool:
+        if counts not in self._admitted:
+            self._admitted[counts] = value(
+                self.condition, dict(zip(self.lists, counts, strict=True))
+            )
+        return bool(self._admitted[counts])
 
     def growth_at(self, counts: tuple[int, ...]) -> int:
         if counts not in self._growths:
@@ -260,7 +256,7 @@ class Pattern:
                 chosen += [] if name in self._split_lists.values() else [name]
             elif (other := rests.get(anchor := rest.box or rest.spider)) is None:
                 rests[anchor] = rest
-            elif self._is_plain(rest) and self._is_plain(other):
+            elif rest.plain and other.plain:
                 lists = other.arities + rest.arities, other.members + rest.members
                 rests[anchor] = Rest(*lists, *other[2:])
             else:
@@ -270,7 +266,7 @@ class Pattern:
             within = rest.box.arities if rest.box else self._arities(rest.spider)
             if not within:
                 self.rests.append(rest)
-            elif within != tuple(chosen) or nested or rest.arities[1:] or not self._is_plain(rest):
+            elif within != tuple(chosen) or nested or rest.arities[1:] or not rest.plain:
                 raise Unlisted(within[0])
             else:
                 nested.append(rest)
@@ -278,12 +274,6 @@ class Pattern:
             raise Unlisted(chosen[1])
         if chosen:
             self.choice = self._plan_choice(chosen[0], nested[0] if nested else None)
-
-    def _is_plain(self, rest: Rest) -> bool:
-        """Whether each leg leads straight to a port, or through one plain box of two legs."""
-        (member, *more), boxes = rest.members[0] or (-1, -1), [find.box for find in rest.row]
-        arms = all(sorted(b.legs) == sorted((rest.spider, member)) and not b.label for b in boxes)
-        return not more and member not in self.inner and len(boxes) <= 1 and arms
 
     def _plan_list(self, name: str) -> Rest | None:
         """The `Rest` that gives an arity its value, or None if a split or a choice does."""
@@ -314,8 +304,9 @@ class Pattern:
         fits = others <= self.held and all(set(box.arities) == within for box in boxes)
         if anchors[1:] or not fits or not self._is_chain(anchors[0], boxes, spiders):
             raise Unlisted(name)
-        row = self._finds(boxes, outside)
-        return Rest((name,), (spiders,), spider=anchors[0], row=row)
+        arm = boxes[0].label is None and sorted(boxes[0].legs) == sorted((*anchors, *spiders))
+        plain = arm and len(boxes) == len(spiders) == 1 and spiders[0] not in self.inner
+        return Rest((name,), (spiders,), None, anchors[0], self._finds(boxes, outside), plain)
 
     def _is_chain(self, start: int, boxes: list[Part], spiders: Collection[int]) -> bool:
         """Whether a leg of `start` decides all these boxes and spiders, one after another."""

@@ -1,12 +1,12 @@
 import random
 from collections import Counter
-from itertools import islice
+from itertools import islice, product
 
 import pytest
 from rewriting import LIST_RULES, every_rule, hosts_for
 from sampling import random_diagram, shuffled
 
-from zhx.calculus.canonical import canonical_fused, key
+from zhx.calculus.canonical import canonical_fused, fused_name, key
 from zhx.calculus.errors import InputError
 from zhx.calculus.fused import fuse, unfuse
 from zhx.calculus.semantics import matrix
@@ -19,6 +19,7 @@ from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
 from zhx.rules.matching.fusion import matches, rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph
+from zhx.rules.matching.levels import Levels
 from zhx.rules.matching.matcher import rewrites
 from zhx.rules.matching.patterns import equation_pattern, patterns
 from zhx.rules.matching.plan import plan
@@ -183,3 +184,28 @@ def test_symmetric_legs_give_one_match():
 def test_a_damaged_use_is_refused(text):
     with pytest.raises(InputError):
         _ = read_use(select("h4", 3)[0], "forward", text).before
+
+
+def test_the_levels_together_give_each_match_once():
+    rng, counted = random.Random(5), 0
+    for schema, backward in product(every_rule(2), (False, True)):
+        levels = Levels([(schema, backward)])
+        for diagram in hosts_for(rng, plan(schema, backward), 2):
+            host, level, found = Hypergraph(fuse(diagram)), 0, Counter()
+            while level is not None:
+                trials, level = levels.at(host, level)
+                for pattern, growth in trials:
+                    found.update((pattern, m.place) for m in matches(pattern, host, growth=growth))
+            assert found == Counter((m.pattern, m.place) for m in found_in(host, schema, backward))
+            counted += len(found)
+    assert counted > 1000
+
+
+def test_the_quick_name_of_a_fused_form_is_shared_exactly_by_its_equals():
+    rng, names = random.Random(1), {}
+    for _ in range(1500):
+        diagram = random_diagram(rng, 3, generators=rng.randint(1, 5), labels=["2"])
+        name = fused_name(fuse(diagram))
+        assert name == fused_name(fuse(shuffled(rng, diagram)))
+        assert names.setdefault(name, form(diagram)) == form(diagram)
+    assert 1500 > len(names) == len(set(names.values())) > 500

@@ -2,7 +2,7 @@
 
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from queue import SimpleQueue
@@ -21,25 +21,27 @@ _TERMINATE = (
 )
 
 Rows = Future[list[Record]]
+Writes = Callable[[Iterable[str]], list[Future[Any]]]
 
 
 class Readers:
     """Queries are begun in the order in which they are given, a few at a time.
 
+    `writes` gives the writes of some diagrams that are under way, for which a query on them waits.
     The threads are daemons, so that a query which the server cannot stop holds up no command.
     """
 
-    def __init__(self, database: Database) -> None:
-        self._database, self._token = database, secrets.token_hex(8)
-        self._queue: SimpleQueue[tuple[Rows, str, dict[str, Any]] | None] = SimpleQueue()
+    def __init__(self, database: Database, writes: Writes = lambda keys: []) -> None:
+        self._database, self.writes, self._token = database, writes, secrets.token_hex(8)
+        self._queue: SimpleQueue[tuple[Rows, str, Any, list[Future[Any]]] | None] = SimpleQueue()
         self._unfinished: set[Rows] = set()
         self._threads: list[threading.Thread] = []
 
-    def read(self, query: str, /, **parameters: Any) -> Rows:
+    def read(self, query: str, batch: Any, after: list[Future[Any]]) -> Rows:
         rows: Rows = Future()
         self._unfinished.add(rows)
         rows.add_done_callback(self._unfinished.discard)
-        self._queue.put((rows, query, parameters))
+        self._queue.put((rows, query, {"batch": batch}, after))
         if len(self._threads) < _THREADS:
             self._threads.append(threading.Thread(target=self._work, daemon=True))
             self._threads[-1].start()
@@ -47,9 +49,11 @@ class Readers:
 
     def _work(self) -> None:
         while job := self._queue.get():
-            rows, query, parameters = job
+            rows, query, parameters, after = job
             if rows.set_running_or_notify_cancel():
                 try:
+                    for write in after:
+                        write.result()
                     rows.set_result(self._database.tagged_read(self._token, query, parameters))
                 except BaseException as error:
                     rows.set_exception(error)

@@ -2,13 +2,12 @@
 
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
 from typing import Self
 
 from ..connection import DatabaseError
-from ..readers import awaited
 from .diagrams import Store
 from .runs import Batch, Overlap, Run, extend_run
 
@@ -63,12 +62,10 @@ class Writer:
         finally:
             has_turn.set()
 
-    def wait_for(self, keys: Iterable[str], pulse: Callable[[], object] = bool) -> None:
-        """Return when these diagrams are stored."""
+    def writes(self, keys: Iterable[str]) -> list[Future[Run]]:
+        """The batches, stored or not, that are the latest to bring any of these diagrams."""
         wanted = set(keys)
-        for writing, written in self._waiting:
-            if not wanted.isdisjoint(written):
-                awaited(writing, pulse)
+        return [writing for writing, written in self._waiting if not wanted.isdisjoint(written)]
 
     def finish(self) -> Run:
         """The run, once all that was added is stored."""

@@ -104,9 +104,11 @@ class Search(Generic[M]):
             task = Task(cost + self.level_cost * level, place, level)
             heapq.heappush(self.queues[place.side], task)
 
-    def grow(self, count: int = 1) -> list[tuple[Task, int | None]]:
+    def grow(self, count: int = 1, oldest_first: bool = False) -> list[tuple[Task, int | None]]:
         """Do up to this many of the best tasks of each end. Returns each with its next level."""
         tasks = [heapq.heappop(q) for q in self.queues for _ in range(min(count, len(q)))]
+        if oldest_first:
+            tasks.sort(key=lambda task: task.place.order)
         done, waiting = [], []
         for task, (moves, later) in zip(tasks, self.moves(tasks), strict=True):
             source = task.place

@@ -16,6 +16,7 @@ from .modes import AsDrawn, ModuloFusion, Node, Rewritten
 from .settings import Progress, run_settings
 
 # A batch is stored in pieces of the size that Neo4j commits fastest, in generators and legs.
+# A diagram modulo fusion counts thrice, for its second graph and its longer steps.
 # The first is small, since the server has nothing to do until it is ready.
 _FIRST_PIECE, _PIECE = 4000, 16_000
 _PULSE_SECONDS = 0.05
@@ -49,7 +50,8 @@ class Driver:
         self.state = {**dict.fromkeys(self.mode.counters, 0), "waiting": None} | run.state
         self.search = Search(self._offers, self, self.settings.max_depth, self.mode.level_cost)
         self.search.met = run.target is not None
-        self.readers, self.writer = Readers(store.database), Writer(store, run)
+        self.writer = Writer(store, run)
+        self.readers = Readers(store.database, self.writer.writes)
         self.batch, self.room = Batch(), _FIRST_PIECE
         # What the batch that was cut short had found, which waits until that batch is complete.
         self.held: list[tuple[Place, int, int]] = []
@@ -134,7 +136,9 @@ class Driver:
         if self.state["waiting"] is None:
             self.state["waiting"] = len(self.search.places)
         self.room, self.mode.work = _FIRST_PIECE, 0
-        done = self.search.grow(self.mode.batch_size(self.state[tasks], self.state[work]))
+        count = self.mode.batch_size(self.state[tasks], self.state[work])
+        # The newest diagrams may not be stored yet, and Cypher can meanwhile match the others.
+        done = self.search.grow(count, oldest_first=self.run.is_fused)
         for task, later in done:
             self.batch.marks.append(
                 Mark(key := task.place.node.key, later, *self.mode.tried(task, later))
@@ -150,8 +154,6 @@ class Driver:
 
     def _offers(self, tasks: Sequence[Task]) -> Iterator[Offer[Rewritten]]:
         readers = self.readers if self.settings.engine == "cypher" else None
-        if readers:
-            self.writer.wait_for((task.place.node.key for task in tasks), self.pulse)
         for count, offer in enumerate(self.mode.offers(tasks, readers)):
             if count:
                 self.halt()
@@ -176,7 +178,7 @@ class Driver:
             match, wires, use = record
             deepens = target.depth > source.depth
             self.batch.steps.append(Step(source.node.key, *step, match, wires, deepens, first, use))
-            self.room -= 1 + move.target.diagram.size if first else len(use or "") // 50
+            self.room -= (1 + move.target.diagram.size) * (3 if use else 1) if first else 0
             if self.room <= 0:
                 self._write()
                 self.room = _PIECE

@@ -21,7 +21,7 @@ from ...rules.matching.plan import Plan
 # How many matches of one pattern are taken at one level of one diagram.
 MOST_MATCHES = 1000
 # The server matches the next of these shares of a batch while the client works on one.
-_SHARE = 50
+_SHARE = 70
 
 # It is called often, and may end the work by raising an exception.
 Pulse = Callable[..., object]
@@ -70,8 +70,9 @@ def by_cypher(
     for key, host in hosts.items():
         for plan in candidates(plans, host, max_size):
             scope.setdefault(plan, []).append(key)
+    after = readers.writes(hosts)
     answers = {
-        plan: readers.read(patch_query(plan), batch={"keys": keys, "max_size": max_size})
+        plan: readers.read(patch_query(plan), {"keys": keys, "max_size": max_size}, after)
         for plan, keys in scope.items()
     }
     found: dict[str, list[Found]] = {key: [] for key in hosts}
@@ -120,8 +121,9 @@ def _ask(readers: Readers, jobs: Sequence[Job], where: str | None) -> dict[Patte
     for number, job in enumerate(jobs):
         for pattern, growth in job.trials:
             scope.setdefault(pattern, []).append([job.key, *growth, number])
+    after = readers.writes(job.key for job in jobs)
     return {
-        pattern: readers.read(change_query(pattern, MOST_MATCHES + 1, where), batch={"jobs": own})
+        pattern: readers.read(change_query(pattern, MOST_MATCHES + 1, where), {"jobs": own}, after)
         for pattern, own in scope.items()
     }
 

@@ -110,7 +110,7 @@ class ModuloFusion:
 
     def batch_size(self, done: int, work: int) -> int:
         """Small at first. It aims at 100,000 spiders, boxes and legs in all the results."""
-        return max(1, min(200, 1 + done // 12, 100_000 * done // max(work, 1)))
+        return max(1, min(280, 1 + done // 12, 100_000 * done // max(work, 1)))
 
     def recalled(self, place: Place, expanded: bool) -> tuple[Hashable, int]:
         fused = fuse(diagram := parse(place.node.text))

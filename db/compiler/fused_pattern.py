@@ -381,10 +381,10 @@ def _ways(items: str, parts: int, rising: Sequence[tuple[int, int]] = ()) -> str
     order = "".join(
         f" AND coalesce([part IN longer WHERE part IN [{a}, {b}]][0], {a}) = {a}" for a, b in rising
     )
+    # Past the limit all items go the same way, so the rest follow the first.
     return (
-        f"reduce(ways = [[]], item IN {items} | [longer IN {grown}\n"
+        f"[begun IN reduce(ways = [[]], item IN {items}[..{MOST_DIVIDED}] | [longer IN {grown}\n"
         f"  WHERE (size({items}) <= {most_free(parts)} OR any(most IN range(0, {parts - 1}) WHERE "
         f"size([part IN longer WHERE part <> most]) <= toInteger(size({items}) <= {MOST_DIVIDED})))"
-        + ("\n " + order if order else "")
-        + "])"
+        f"\n {order}]) | begun + [item IN {items}[{MOST_DIVIDED}..] | begun[0]]]"
     )

@@ -19,7 +19,7 @@ def ways(legs: int, parts: int, rising: Sequence[tuple[int, int]] = ()) -> list[
     """Each way as the part of each leg. For (i, j) in `rising`, j gets no leg before i does."""
     spare = legs if legs <= most_free(parts) else 1 if legs <= MOST_DIVIDED else 0
     found: list[tuple[int, ...]] = [()]
-    for _ in range(legs):
+    for _ in range(min(legs, MOST_DIVIDED)):
         grown = (
             (*way, part)
             for way in found
@@ -27,7 +27,7 @@ def ways(legs: int, parts: int, rising: Sequence[tuple[int, int]] = ()) -> list[
             if all(first in way for first, second in rising if second == part)
         )
         found = [way for way in grown if len(way) - max(map(way.count, range(parts))) <= spare]
-    return found
+    return [way + way[:1] * (legs - len(way)) for way in found]
 
 
 def ways_into_list(legs: int, fixed: int) -> list[tuple[int, ...]]:

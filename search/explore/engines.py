@@ -1,6 +1,7 @@
 """The two engines that find a batch of diagrams' rewrites: Cypher, and in process."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import islice
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -99,7 +100,8 @@ def fused_matches(
 ) -> Iterator[Iterator[Matches]]:
     """For each job and each of its trials, the matches in order, and whether those are all.
 
-    With `readers` they are found by Cypher, in diagrams that have their fused graphs.
+    The matches of one job must be read before the next job is asked for. With `readers` they are
+    found by Cypher, in diagrams that have their fused graphs.
     """
     if readers is None:
         for job in jobs:
@@ -107,13 +109,19 @@ def fused_matches(
         return
     shares = [jobs[start : start + _SHARE] for start in range(0, len(jobs), _SHARE)]
     for share, answers in [(share, _ask(readers, share, where)) for share in shares]:
-        rows: dict[tuple[int, Pattern], list[Any]] = {}
-        for pattern, answer in answers.items():
-            for row in awaited(answer, pulse)[0][0]:
-                rows.setdefault((row[0], pattern), []).append(row)
+        rows = cache(partial(_rows_by_job, answers, pulse))
         for number, (_, host, trials) in enumerate(share):
-            own = ((trial, rows.get((number, trial.pattern))) for trial in trials)
+            own = ((trial, rows(trial.pattern).get(number)) for trial in trials)
             yield (_of_rows(trial, host, found, pulse, where) for trial, found in own if found)
+
+
+def _rows_by_job(
+    answers: dict[Pattern, Rows], pulse: Pulse, pattern: Pattern
+) -> dict[int, list[Any]]:
+    rows: dict[int, list[Any]] = {}
+    for row in awaited(answers[pattern], pulse)[0][0]:
+        rows.setdefault(row[0], []).append(row)
+    return rows
 
 
 def _ask(readers: Readers, jobs: Sequence[Job], where: str | None) -> dict[Pattern, Rows]:

@@ -2,6 +2,8 @@
 
 Without an option, it gives the seconds per diagram on a warm server, the median of three rounds.
 --growth adds runs of ten times the size, and --first adds the first exploration on a new server.
+--limits adds how long explorations of very large diagrams take with a time-out, and --verify the
+time that checking a run modulo fusion takes.
 Each line gives wall-clock time, and the CPU time of the server and of the client.
 """
 
@@ -116,6 +118,25 @@ def growth(home: Path) -> Iterator[Row]:
         yield Row(f"a diagram of {10 * COUNT:,} {mode} (of {COUNT:,})", large, small, small / large)
 
 
+def limits(store: Store) -> Iterator[Row]:
+    """Each ratio is the time-out over the time taken."""
+    legs = [f"p{k}" for k in range(500)]
+    scalars = " ".join(f"Z({leg} {leg}') H({leg}) H({leg}')" for leg in legs)
+    labelled = f"out x; Z(x {' '.join(legs)}) " + " ".join(f"H[a{leg}]({leg})" for leg in legs)
+    cases = ("500 scalars", scalars, "basic,lemmas"), ("500 labels", labelled, "paper,labels")
+    for (title, text, rules), mode in product(cases, MODES):
+        work = partial(explore, store, parse(text, 3), rules, modulo=MODES[mode], timeout=4)
+        taken = measured(f"{title} {mode}", work).wall
+        yield Row(f"{title} {mode} (the time-out)", taken, 4, 4 / taken)
+
+
+def verifying() -> None:
+    with scratch_home(), Store() as store:
+        options = {"max_diagrams": COUNT, "modulo": "fusion"}
+        run = explore(store, unseen_toffoli(), RULES, **options)
+        command(f"verifying {run.diagrams:,} diagrams and {run.steps:,} steps", 1, "db", "verify")
+
+
 def first_explorations() -> Iterator[Row]:
     for mode, warmed in product(MODES, (False, True)):
         with scratch_home() as home, Store() as store:
@@ -133,6 +154,10 @@ def rows(options: list[str]) -> Iterator[Row]:
         yield from writing(store)
         if "--growth" in options:
             yield from growth(home)
+        if "--limits" in options:
+            yield from limits(store)
+    if "--verify" in options:
+        verifying()
     if "--first" in options:
         yield from first_explorations()
 

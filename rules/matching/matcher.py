@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ...calculus.diagram import Diagram
 from ..language.arithmetic import value
-from ..language.schema import Node, Schema, Strand, Wire
+from ..language.schema import Node, Strand, Wire
 from ..language.symbols import may_stand_for
-from .patch import Host, Patch, apply
+from .patch import Host, Patch
 from .plan import (
     MOST_GATHERINGS,
     MOST_SPLITS,
@@ -25,7 +24,6 @@ from .plan import (
     Step,
     exact_arity,
     least_arity,
-    plan,
 )
 
 
@@ -42,17 +40,6 @@ class Match(NamedTuple):
     ends: tuple[int, ...]
     cuts: tuple[int, ...]
     labels: dict[str, str]
-
-
-def rewrites(
-    diagram: Diagram, schemas: Iterable[Schema], directions: Iterable[bool] = (False, True)
-) -> Iterator[tuple[Match, Diagram]]:
-    """Each match of these rules, with its result. `directions` holds True for backward."""
-    host = Host(diagram)
-    for schema in schemas:
-        for backward in directions:
-            for match in matches(plan(schema, backward), host):
-                yield match, apply(host, patch(match, host))
 
 
 def matches(plan: Plan, host: Host, pulse: Callable[[], object] = bool) -> Iterator[Match]:

@@ -19,7 +19,8 @@ def warm_up(store: Store) -> None:
     """Send each query with nothing to work on. The server keeps the plans until it stops."""
     plans = [plan(schema, back) for schema in select(_RULES, _DIM) for back in (False, True)]
     every = (one for rule in plans for one in patterns(rule.schema, rule.backward))
-    fused = [change_query(one, MOST_MATCHES + 1) for one in every]
+    # Those that match anywhere are tried late, if at all.
+    fused = [change_query(one, MOST_MATCHES + 1) for one in every if one.core or one.choice]
     queries = [*BATCH_STATEMENTS, *fused, *map(patch_query, plans)]
     pool = ThreadPoolExecutor(2)
     try:

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 from command_line import zhx, zhx_json
-from rewriting import USER_RULES, hosts_for
+from rewriting import USER_RULES, hosts_for, rewrites
 from sampling import random_diagram
 
 from zhx.calculus.canonical import canonical, key
@@ -11,7 +11,6 @@ from zhx.calculus.diagram import Diagram
 from zhx.calculus.text import parse
 from zhx.db.compiler.replacement import patch_query, rewrite_query
 from zhx.rules.library import named, select
-from zhx.rules.matching.matcher import rewrites
 from zhx.rules.matching.patch import Host, apply
 from zhx.rules.matching.plan import plan
 from zhx.search.explore.engines import by_cypher, by_memory

@@ -3,7 +3,7 @@ from collections import Counter
 from itertools import islice, product
 
 import pytest
-from rewriting import LIST_RULES, every_rule, hosts_for
+from rewriting import LIST_RULES, every_rule, hosts_for, rewrites
 from sampling import random_diagram, shuffled
 
 from zhx.calculus.canonical import canonical_fused, fused_name, key
@@ -20,7 +20,6 @@ from zhx.rules.library import select
 from zhx.rules.matching.fusion import matches, rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph
 from zhx.rules.matching.levels import Levels
-from zhx.rules.matching.matcher import rewrites
 from zhx.rules.matching.patterns import equation_pattern, patterns
 from zhx.rules.matching.plan import plan
 from zhx.rules.matching.uses import read_use

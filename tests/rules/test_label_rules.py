@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 from reference import reference_matrix
+from rewriting import rewrites
 
 from zhx import parse, prove
 from zhx.calculus.errors import InputError
@@ -19,7 +20,6 @@ from zhx.rules.language.shipped import shipped
 from zhx.rules.language.symbols import NONZERO_NUMBER, bind_labels, is_variable
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import named, select
-from zhx.rules.matching.matcher import rewrites
 
 INVERT = "rule invert if nonzero(r): H[r](a) = Z(a p q) H[r^2](p) H[1/r](q) sqrt"
 

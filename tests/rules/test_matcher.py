@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 from reference import reference_matrix
-from rewriting import USER_RULES, hosts_for
+from rewriting import USER_RULES, hosts_for, rewrites
 from sampling import random_diagram, shuffled
 
 from zhx.calculus.canonical import key
@@ -11,7 +11,7 @@ from zhx.calculus.diagram import Diagram
 from zhx.calculus.semantics import matrix
 from zhx.calculus.text import parse
 from zhx.rules.library import select
-from zhx.rules.matching.matcher import matches, rewrites
+from zhx.rules.matching.matcher import matches
 from zhx.rules.matching.patch import Host
 from zhx.rules.matching.plan import plan
 

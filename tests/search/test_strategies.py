@@ -189,7 +189,7 @@ def test_a_large_dimension_needs_no_rule_that_is_not_in_use(store, faults):
     ],
 )
 def test_a_limit_is_heard_in_the_middle_of_a_large_diagram(store, faults, name, rules, options):
-    """The clock is read whenever `cancelled` is. benchmarks/limits.py times the commands."""
+    """The clock is read whenever `cancelled` is. benchmarks/exploring.py --limits times it."""
     diagram, calls, looks = load(faults / "limits" / f"{name}.zh"), count(), []
 
     def cancelled():

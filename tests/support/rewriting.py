@@ -1,11 +1,14 @@
 """Rules that use the whole language, and diagrams on which a given rule applies."""
 
-from itertools import islice
+from itertools import islice, product
 
 from zhx.calculus.diagram import Diagram
 from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
+from zhx.rules.matching.matcher import matches, patch
+from zhx.rules.matching.patch import Host, apply
+from zhx.rules.matching.plan import plan
 
 USER_RULES = parse_rules(r"""
 let neg(a b) = H(a s) H(s b)
@@ -39,6 +42,14 @@ rule long if n >= 2: H(a[1..n]) = X(a[1..n])
 """)
 
 
+def rewrites(diagram, schemas, directions=(False, True)):
+    """Each match of these rules as drawn, with its result. True stands for backward."""
+    host = Host(diagram)
+    for schema, backward in product(schemas, directions):
+        for match in matches(plan(schema, backward), host):
+            yield match, apply(host, patch(match, host))
+
+
 def every_rule(dim):
     sound = select(["basic", "lemmas", "nz", "fr", *USER_RULES], dim)
     return sound + [elaborate(rule, dim) for rule in LIST_RULES]
@@ -66,8 +77,8 @@ def planted(rng, side, extra=3):
     return Diagram.of(side.dim, names[:split], names[split:], generators, rng.randint(-1, 1))
 
 
-def hosts_for(rng, plan, count):
-    """Diagrams with a planted instance of the plan's pattern."""
-    arities = list(islice(plan.schema.small_arities(2), 40))
-    sides = [plan.schema.instance(rng.choice(arities))[plan.backward] for _ in range(count)]
+def hosts_for(rng, one, count):
+    """Diagrams with a planted instance of a plan's pattern."""
+    arities = list(islice(one.schema.small_arities(2), 40))
+    sides = [one.schema.instance(rng.choice(arities))[one.backward] for _ in range(count)]
     return [planted(rng, side) for side in sides]

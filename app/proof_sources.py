@@ -13,11 +13,12 @@ def source_options(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("source")(click.option("--key", help=meaning)(command))
 
 
-def certificate_from(source: str, key: str | None) -> dict[str, Any]:
-    """The certificate, once it has been checked."""
+def certificate_from(source: str, key: str | None, schemes: bool = False) -> dict[str, Any]:
+    """The certificate, once it has been checked. A scheme is refused unless it is allowed."""
     from ..calculus.errors import InputError
-    from ..rules.kernel.certificate import read
+    from ..rules.kernel.certificate import is_scheme, read
     from ..rules.kernel.checker import check
+    from ..rules.kernel.schemes.checker import check_scheme
 
     if re.fullmatch(r"[rh][0-9a-f]*", source) and not Path(source).is_file():
         from ..db.store import Store
@@ -29,7 +30,7 @@ def certificate_from(source: str, key: str | None) -> dict[str, Any]:
         raise click.UsageError("--key goes with a run or a hunt, but SOURCE is a file")
     certificate = read(source)
     try:
-        check(certificate)
+        (check_scheme if schemes and is_scheme(certificate) else check)(certificate)
     except InputError as error:
         raise InputError(str(error), source) from None
     return certificate

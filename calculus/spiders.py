@@ -24,6 +24,11 @@ def fused_diagram(diagram: Diagram) -> Diagram:
 
 def folded(fused: Fused) -> Diagram:
     """A diagram with this fused form. Where there is a choice, its numbering decides."""
+    return wired(fused, *folded_parts(fused))
+
+
+def folded_parts(fused: Fused) -> tuple[list[int], list[Generator], int]:
+    """The variables that are left, the generators on them, and the power of sqrt."""
     boundary = {*fused.inputs, *fused.outputs}
     neighbours: list[list[int]] = [[] for _ in range(fused.variables)]
     # A variable can be the centre of an X-spider if plain two-legged boxes are all that hold it.
@@ -40,8 +45,7 @@ def folded(fused: Fused) -> Diagram:
     gone = inside | centres
     parts = gates + [Generator("X", tuple(neighbours[centre])) for centre in sorted(centres)]
     parts += (Generator("H", *box) for box in fused.boxes if gone.isdisjoint(box.legs))
-    variables = (v for v in range(fused.variables) if v not in gone)
-    return wired(fused, variables, parts, fused.sqrt - len(gates))
+    return [v for v in range(fused.variables) if v not in gone], parts, fused.sqrt - len(gates)
 
 
 def _pauli_gates(

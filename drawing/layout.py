@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import igraph
 
@@ -37,6 +38,14 @@ class Layout:
     width: float
     height: float
     corner: Point = (0, 0)
+
+
+class Dots(NamedTuple):
+    """Dots that stand for so many copies, among them those on either side of the dots."""
+
+    at: Point
+    copies: str
+    upright: bool
 
 
 def shortened(label: str) -> str:

@@ -5,7 +5,7 @@ from html import escape
 
 from ..calculus.diagram import Diagram, Generator
 from ..calculus.plurals import counted
-from .layout import Layout, Point, half_width, layout, shortened
+from .layout import Dots, Layout, Point, half_width, layout, shortened
 from .routing import RADIUS, points
 
 _UNIT = 40
@@ -25,6 +25,7 @@ def svg(
     wires: Iterable[int] = (),
     plan: Layout | None = None,
     colour: str = _MARK,
+    dots: Iterable[Dots] = (),
 ) -> str:
     """A standalone picture, with these generators (by index) and wires highlighted in `colour`.
 
@@ -52,6 +53,7 @@ def svg(
         '</g><g fill="currentColor">',
         *(_arrow(plan, g, x.legs[1]) for g, x in enumerate(diagram.generators) if x.kind == "P"),
         *_boundary(plan),
+        *map(_dots, dots),
         f'<text class="scalar" x="{left + 8}" y="{above + (2 if top else 25)}" font-size="14" '
         f'text-anchor="start">{scalar}</text>'
         if scalar
@@ -91,6 +93,15 @@ def _boundary(plan: Layout) -> Iterable[str]:
             if len(side) > 1:
                 where = f'x="{x + shift:.1f}" y="{y + 3:.1f}"'
                 yield f'<text {where} font-size="9" opacity=".6">{position}</text>'
+
+
+def _dots(dots: Dots) -> str:
+    x, y = _xy(dots.at)
+    places = ((x, y + k) if dots.upright else (x + k, y - 6) for k in (-5, 0, 5))
+    marks = "".join(f'<circle cx="{a:.1f}" cy="{b:.1f}" r="1.2"/>' for a, b in places)
+    where = f'x="{x + 4:.1f}" y="{y + 3:.1f}" text-anchor="start"'
+    where = where if dots.upright else f'x="{x}" y="{y + 13:.1f}"'
+    return f'<g class="dots">{marks}<text {where} font-size="10">{escape(dots.copies)}</text></g>'
 
 
 def _box(generator: Generator, at: Point, margin: float) -> str:

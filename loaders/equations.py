@@ -1,9 +1,10 @@
 """A chain of equations between diagrams, as a LaTeX document with TikZ figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 from ..calculus.diagram import Diagram
+from ..drawing.layout import Dots
 from .tikz.writer import styles, tikz
 
 # A diagram with more generators is named in words, since nobody could read its figure.
@@ -38,22 +39,33 @@ _SIDE = r"""
 
 def latex_chain(diagrams: Sequence[Diagram], reasons: Sequence[str], caption: str = "") -> str:
     """The document. `reasons[k]` stands over the sign between diagrams k and k + 1."""
-    parts = [_PREAMBLE + styles() + _SIDE, r"\begin{document}", rf"\noindent {_text(caption)}"]
-    parts.append(r"\par\medskip\noindent\hspace*{.22\linewidth}\quad")
-    for diagram, reason in zip_longest(diagrams, reasons):
-        parts += [r"\begin{zhside}%", _figure(diagram), r"\end{zhside}"]
+    return document([chain([*map(figure, diagrams)], reasons, caption)])
+
+
+def document(chains: Iterable[str]) -> str:
+    body = "\n\\par\\bigskip\\bigskip\n".join(chains)
+    return "\n".join(
+        [_PREAMBLE + styles() + _SIDE, r"\begin{document}", body, r"\end{document}", ""]
+    )
+
+
+def chain(figures: Sequence[str], reasons: Sequence[str], caption: str) -> str:
+    parts = [rf"\noindent {_text(caption)}"]
+    parts += [r"\par\medskip\noindent\hspace*{.22\linewidth}\quad"] * bool(figures)
+    for one, reason in zip_longest(figures, reasons):
+        parts += [r"\begin{zhside}%", one, r"\end{zhside}"]
         if reason is not None:
             parts.append(rf"\zhby{{{_text(reason)}}}")
-    return "\n".join([*parts, r"\end{document}", ""])
+    return "\n".join(parts)
 
 
-def _figure(diagram: Diagram) -> str:
+def figure(diagram: Diagram, dots: Sequence[Dots] = ()) -> str:
     if len(diagram.generators) > MOST_DRAWN:
         return f"(a diagram of {len(diagram.generators):,} generators)"
     if not (diagram.generators or diagram.wires or diagram.sqrt):
         return "(the empty diagram)"
     # Its first line is a reminder of the preamble.
-    return tikz(diagram).partition("\n")[2].rstrip() + "%"
+    return tikz(diagram, dots).partition("\n")[2].rstrip() + "%"
 
 
 def _text(text: str) -> str:

@@ -6,6 +6,7 @@ A name is looked for among the shipped rules, then among files, and then in the 
 import base64
 import zlib
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ from ..calculus.errors import InputError, quoted
 from ..calculus.files import read_text
 from ..calculus.fused import fuse
 from ..calculus.limits import MAX_FILE_BYTES
-from .kernel.certificate import Certificate, dumps, loads
+from .kernel.certificate import Certificate, dumps, is_scheme, loads
 from .kernel.checker import check
 from .language.elaboration import elaborate
 from .language.schema import Schema
@@ -55,8 +56,10 @@ def check_chosen(sets: str | Iterable[str | Rule], dim: int | None = None) -> "l
 
     checks = []
     for rule in named(sets):
-        own = carried_proof(rule)["dim"] if rule.proof else None
-        if own and dim in (None, own):
+        own = carried_proof(rule).get("dim") if rule.proof else None
+        if rule.proof and not own:
+            checks.append(Checked(rule.name, [], 0, False, [], proved=True))
+        elif own and dim in (None, own):
             checks.append(Checked(rule.name, [own], 1, False, [], proved=True))
         else:
             checks += check_rules([rule], None if dim is None else [dim])
@@ -141,7 +144,9 @@ def unpacked(text: str, source: str) -> Certificate:
 def carried_proof(rule: Rule) -> Certificate:
     """The certificate of a saved lemma, once it is seen to prove exactly that rule."""
     try:
-        checked = check(certificate := unpacked(rule.proof, "the lemma"))
+        if is_scheme(certificate := unpacked(rule.proof, "the lemma")):
+            return _carried_scheme(rule, certificate)
+        checked = check(certificate)
         dim, sides = checked.lhs.dim, [fuse(checked.lhs), fuse(checked.rhs)]
         schema = elaborate(rule, dim)
         fixed = schema and not schema.arities and rule.condition == ("=", "d", dim)
@@ -154,6 +159,19 @@ def carried_proof(rule: Rule) -> Certificate:
         advice = "if you have changed the rule, delete its #proof lines"
         raise InputError(f"{cause}: {advice}", rule.source, rule.line) from None
     return certificate
+
+
+def _carried_scheme(rule: Rule, scheme: Certificate) -> Certificate:
+    from .kernel.schemes.checker import check_scheme
+
+    claim = check_scheme(scheme)
+    if claim.rule != replace(rule, proof=""):
+        raise InputError("it proves another rule")
+    if claim.dim or not all(other.proof for other in claim.assumed):
+        raise InputError("it is for one d only, or it assumes a rule that carries no proof")
+    for other in claim.assumed:
+        carried_proof(other)
+    return scheme
 
 
 def _look_up(name: str) -> list[Rule]:

@@ -1585,6 +1585,8 @@ def read_json(content: bytes) -> Any:
 
 class Certificate:
     def __init__(self, data: Any) -> None:
+        is_scheme = field(data, "format", str) == "zhx-scheme"
+        judge_only_if(not is_scheme, "this is a scheme, of which zhx can unfold an instance")
         require(field(data, "format", str) == "zhx-certificate", "this is no certificate")
         judge_only_if(field(data, "version", int) == 1, "the certificate is of another version")
         # A later release may add a key that claims more, and this copy would not check that.

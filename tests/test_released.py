@@ -11,8 +11,10 @@ from zhx.db.store.archive import read_archive
 from zhx.db.store.deletion import delete_run
 from zhx.db.store.runs import members
 from zhx.examples import examples
+from zhx.prover.schemes.claims import replayed
 from zhx.rules.kernel.certificate import read
 from zhx.rules.kernel.checker import check
+from zhx.rules.kernel.schemes.checker import check_scheme
 from zhx.rules.kernel.soundness import check_rules
 from zhx.rules.library import named
 from zhx.search.explore import explore, resume
@@ -70,3 +72,10 @@ def test_a_run_goes_on_in_the_order_that_it_always_did(store, path):
         found = sorted((member.order, member.key[:8]) for member, _, _ in members(store, run.id))
         assert ([key for _, key in found], run.steps) == (row["keys"].split(), row["steps"])
         delete_run(store, run.id)
+
+
+@each("*.scheme")
+def test_schemes_hold_and_unfold(path):
+    claim = check_scheme(scheme := read(path))
+    assert claim.rule.name == path.stem
+    assert replayed(scheme, claim)

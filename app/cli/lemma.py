@@ -12,11 +12,11 @@ from .common import json_option, report
 def command(source: str, name: str, key: str | None, out: str, as_json: bool) -> None:
     """Save a derivation as a rule called NAME, which carries its proof.
 
-    SOURCE is a certificate, a run or a hunt. Give the file to --rules to use the lemma.
+    SOURCE is a certificate, a scheme, a run or a hunt. Give the file to --rules to use the lemma.
     """
     from ...prover.record.saved_lemmas import as_lemma, save_lemma
 
-    certificate = certificate_from(source, key)
+    certificate = certificate_from(source, key, schemes=True)
     save_lemma(lemma := as_lemma(name, certificate), out)
     facts = {"name": name, "rule": lemma.text, "rules": certificate["rules"], "file": out}
     report(as_json, facts, f"{lemma.text}\nSaved with its proof. Use it with --rules basic,{out}")

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...calculus.errors import InputError
+from ._rule_proofs import prove
 from ._rulesets import compare, complete, minimize, pairs
 from .common import json_option, notice, report
 
@@ -15,10 +16,10 @@ _dim_option = click.option("-d", "--dim", default=3, show_default=True, help="Th
 
 @click.group(epilog="Example: zhx rules show ba1")
 def command() -> None:
-    """List, show, compile and check rules, and work on whole sets of them."""
+    """List, show, compile, check and prove rules, and work on whole sets of them."""
 
 
-for _verb in (compare, minimize, complete, pairs):
+for _verb in (prove, compare, minimize, complete, pairs):
     command.add_command(_verb)
 
 
@@ -120,18 +121,22 @@ def cypher(
 
 @command.command(epilog="Example: zhx rules check examples/mine.zhr -d 5")
 @click.argument("file")
-@click.option("-d", "--dim", type=int, help="The dimension.  [default: 2, 3, 4, 5 and 7]")
+@click.option("-d", "--dim", type=int, help="The dimension.  [default: many]")
 @json_option
 def check(file: str, dim: int | None, as_json: bool) -> None:
     """Check that the rules of a file or set are sound. Exits with 2 if one is not.
 
-    The proof that a saved lemma carries is replayed.
+    Small instances are compared exactly, and then a false one is looked for at large d and high
+    arity. The proof that a saved lemma carries is replayed.
     """
-    from ...rules.library import check_chosen
+    from ...prover.schemes.wide_checks import look_widely
+    from ...rules.library import check_chosen, named
 
     checks = check_chosen(file, dim)
-    rows = [one._asdict() for one in checks]
-    report(as_json, {"sound": True, "rules": rows}, "\n".join(map(str, checks)))
+    wider = look_widely(named(file), dim)
+    rows = [one._asdict() | {"wider": wider.get(one.name)} for one in checks]
+    lines = [f"{one}; {wider[one.name]}" if one.name in wider else str(one) for one in checks]
+    report(as_json, {"sound": True, "rules": rows}, "\n".join(lines))
 
 
 def _find(name: str, file: str | None) -> "list[Rule]":

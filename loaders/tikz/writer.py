@@ -3,6 +3,7 @@
 import cmath
 import math
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,7 +11,7 @@ from ...calculus.diagram import Diagram, Generator
 from ...calculus.errors import InputError
 from ...calculus.files import write_file
 from ...calculus.numbers.labels import label_value
-from ...drawing.layout import layout
+from ...drawing.layout import Dots, layout
 from .figure import FORMAT
 from .maths import plain
 from .syntax import REACH
@@ -35,7 +36,7 @@ def write_styles(folder: str | Path) -> Path:
     return path
 
 
-def tikz(diagram: Diagram) -> str:
+def tikz(diagram: Diagram, dots: Sequence[Dots] = ()) -> str:
     """A `tikzpicture`, from left to right. It needs `styles()`, and the layers of tikzit.sty."""
     plan = layout(diagram)
     nodes: list[str] = []
@@ -54,6 +55,11 @@ def tikz(diagram: Diagram) -> str:
     for style, side in (("zh in", plan.inputs), ("zh out", plan.outputs)):
         for at in side:
             node(style, flipped(at))
+    for at, copies, upright in dots:
+        sign, shift = (r"\vdots", 0.1j) if upright else (r"\cdots", 0.2j)
+        node("none", flipped(at) + shift, f"${sign}$")
+        beside = 0.15 + 0.1 * len(copies) if upright else -0.25j
+        node("none", flipped(at) + beside, rf"$\scriptstyle {mathematical(copies)}$")
     shifted = {(v, g.legs[1]) for v, g in enumerate(diagram.generators) if g.kind == "P"}
     edges = []
     for wire, (u, v) in enumerate(plan.ends):
@@ -72,7 +78,7 @@ def tikz(diagram: Diagram) -> str:
     if diagram.sqrt:
         power = f"^{{{diagram.sqrt}}}" if diagram.sqrt != 1 else ""
         node("zh scalar", complex(-0.5, 0), rf"$\sqrt{{{diagram.dim}}}{power}$")
-    unit = min(0.6, _LARGEST / max(plan.width, plan.height))
+    unit = min(1.0 if dots else 0.6, _LARGEST / max(plan.width, plan.height))
     settings = f"zh format={FORMAT}, zh dim={diagram.dim}, x={unit:.4f}cm, y={unit:.4f}cm"
     lines = [
         rf"% In the preamble: \usepackage{{tikzit}} \input{{{STYLE_FILE}}}",
@@ -83,6 +89,12 @@ def tikz(diagram: Diagram) -> str:
         lines += (f"\t\t{item}" for item in items)
         lines.append("\t\\end{pgfonlayer}")
     return "\n".join([*lines, r"\end{tikzpicture}", ""])
+
+
+def mathematical(text: str) -> str:
+    """Arithmetic on names, for the maths mode of LaTeX."""
+    spelled = (c if c.isascii() and (c.isalnum() or c in "+-/()'") else "?" for c in text)
+    return "".join({"*": r"\,", "_": r"\_"}.get(c, s) for c, s in zip(text, spelled, strict=True))
 
 
 def _figure(value: float) -> str:

@@ -7,9 +7,10 @@ from ...calculus.errors import InputError
 from ...calculus.fused import fuse
 from ...calculus.numbers.labels import substitute
 from ...calculus.text import parse
-from ...rules.kernel.certificate import Certificate, side_json
+from ...rules.kernel.certificate import Certificate, is_scheme, side_json
 from ...rules.kernel.claim import stated_rules
 from ...rules.library import carried_proof
+from .scheme_instances import unfold
 
 
 def unfolded(certificate: Certificate) -> Certificate:
@@ -21,10 +22,11 @@ def unfolded(certificate: Certificate) -> Certificate:
 
 
 def spliced(certificate: Certificate, proofs: Mapping[str, Certificate]) -> Certificate:
-    """Replace each instance of these rules by the certificate that proves the rule."""
+    """Replace each instance of these rules by the certificate or the scheme that proves it."""
     if not proofs:
         return certificate
     equations: list[Any] = []
+    inserted = [(name, proof) for name, proof in proofs.items() if not is_scheme(proof)]
 
     def added(source: Certificate, labels: Mapping[str, str]) -> dict[str, Any]:
         """Add the equations of a certificate, and return its own proof with their new numbers."""
@@ -32,6 +34,9 @@ def spliced(certificate: Certificate, proofs: Mapping[str, Certificate]) -> Cert
         for record in source["equations"]:
             if source is certificate and (name := record.get("rule")) in proofs:
                 own, inner = record.get("labels", {}), proofs[name]
+                if is_scheme(inner):
+                    inner = unfolded(unfold(inner, dim, record.get("arities", {})))
+                    inserted.append((name, inner))
                 sides = {key: side_json(fuse(parse(inner[key]))) for key in ("lhs", "rhs")}
                 record = {"lemma": name, **_filled(sides, own, dim), "proof": added(inner, own)}
             elif "rule" in record:
@@ -47,7 +52,7 @@ def spliced(certificate: Certificate, proofs: Mapping[str, Certificate]) -> Cert
     dim = certificate["dim"]
     main = {"proof": added(certificate, {}), "equations": equations}
     texts = {name: text for name, text in _texts(certificate).items() if name not in proofs}
-    for lemma, proof in proofs.items():
+    for lemma, proof in inserted:
         for name, text in _texts(proof).items():
             if texts.setdefault(name, text) != text:
                 raise InputError(f"the lemma {lemma} was proved from another rule named {name}")

@@ -1,6 +1,7 @@
 """The certificate file: JSON, read with no trust in its shape. See docs/certificates.md."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from ...calculus.limits import MAX_FILE_BYTES, MAX_GENERATORS
 from .step import Invalid
 
 FORMAT = "zhx-certificate"
+SCHEME_FORMAT = "zhx-scheme"
 VERSION = 1
 
 Certificate = dict[str, Any]
@@ -51,7 +53,7 @@ def loads(text: str, source: str | None = None) -> Certificate:
         raise error.at(source) from None
     except (ValueError, RecursionError):
         raise TooLarge("a number is too long, or lists are nested too deeply", source) from None
-    check_version(certificate, source)
+    check_version(certificate, source, [FORMAT, SCHEME_FORMAT])
     return certificate
 
 
@@ -66,8 +68,18 @@ def write(path: str | Path, certificate: Certificate) -> None:
     write_file(path, text)
 
 
-def check_version(certificate: Any, source: str | None = None) -> None:
-    if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
+def is_scheme(certificate: Any) -> bool:
+    """Whether it is a proof for many instances, which `schemes.checker` checks."""
+    return isinstance(certificate, dict) and certificate.get("format") == SCHEME_FORMAT
+
+
+def check_version(
+    certificate: Any, source: str | None = None, formats: Sequence[str] = (FORMAT,)
+) -> None:
+    if is_scheme(certificate) and SCHEME_FORMAT not in formats:
+        cause = "this is a scheme, and one instance is needed: 'zhx check --unfold' writes that"
+        raise InputError(cause, source)
+    if not isinstance(certificate, dict) or certificate.get("format") not in formats:
         raise InputError("this is not a zhx certificate", source)
     if type(certificate.get("version")) is not int:
         raise InputError("'version' must be a whole number", source)

@@ -44,7 +44,8 @@ class Checked(NamedTuple):
 
     def __str__(self) -> str:
         if self.proved:
-            return f"{self.name}: sound at d = {self.dims[0]}, and the proof that it carries holds"
+            where = f"at d = {self.dims[0]}" if self.dims else "in every instance"
+            return f"{self.name}: sound {where}, and the proof that it carries holds"
         if not self.dims:
             return f"{self.name}: its condition rules out each dimension that was tried"
         text = f"{self.name}: sound at d = {', '.join(map(str, self.dims))}"

@@ -20,7 +20,7 @@ MAX_SIZE = 100_000
 MAX_ARITIES = 8
 MAX_FORMULA = 200
 # What the counter of a repetition over an arity stands for. No rule can spell it.
-_MEMBER = "#member"
+MEMBER = "#member"
 
 
 @lru_cache(maxsize=4096)
@@ -31,9 +31,9 @@ def elaborate(rule: Rule, dim: int) -> Schema | None:
         condition = substitute(rule.condition, {"d": dim})
         if condition is False:
             return None
-        left, right = _Unroller(rule, dim), _Unroller(rule, dim)
+        left, right = Unroller(rule, dim), Unroller(rule, dim)
         lhs, rhs = left.side(rule.lhs), right.side(rule.rhs)
-        arities = {name: None for n in lhs.nodes + rhs.nodes for name in _arities(n)}
+        arities = {name: None for n in lhs.nodes + rhs.nodes for name in arities_of(n)}
         nonempty = left.nonempty | right.nonempty
         if max(len(arities), len(nonempty)) > MAX_ARITIES:
             raise TooLarge(f"it has more than the limit of {MAX_ARITIES} arities")
@@ -41,18 +41,18 @@ def elaborate(rule: Rule, dim: int) -> Schema | None:
             condition = substitute(("and", condition, (">=", name, 1)), {})
         for name in sorted(variables(("+", condition, lhs.sqrt, rhs.sqrt)) - set(arities)):
             raise InputError(f"{quoted(name)} is neither d nor an arity")
-        boundary = _boundary(lhs, rhs)
+        boundary = boundary_of(lhs, rhs)
         return Schema(rule, dim, lhs, rhs, boundary, tuple(arities), condition)
     except InputError as error:
         raise type(error)(f"rule {rule.name}: {error.cause}", rule.source, rule.line) from None
 
 
-def _arities(node: Node) -> list[str]:
+def arities_of(node: Node) -> list[str]:
     names = [name for leg in node.legs for name in leg.arities]
     return [*names, node.family] if node.family else names
 
 
-class _Scope(NamedTuple):
+class Scope(NamedTuple):
     values: Mapping[str, Expression]
     family: str | None = None
     # Inside a shorthand: its legs, what makes its own wires unique, and the family of its use.
@@ -62,8 +62,10 @@ class _Scope(NamedTuple):
     depth: int = 0
 
 
-class _Unroller:
-    def __init__(self, rule: Rule, dim: int) -> None:
+class Unroller:
+    """Reads one side. The reader of schemes leaves d open, and gives "d" for `dim`."""
+
+    def __init__(self, rule: Rule, dim: int | str) -> None:
         self.rule, self.dim = rule, dim
         self.shorthands = {shorthand.name: shorthand for shorthand in rule.shorthands}
         self.nodes: list[Node] = []
@@ -72,16 +74,23 @@ class _Unroller:
         self.work = 0
 
     def side(self, terms: tuple[Term, ...]) -> Side:
-        self._terms(terms, _Scope({"d": self.dim}))
+        self._terms(terms, Scope({"d": self.dim}))
+        return Side(self._wired(), total(self.powers))
+
+    def _wired(self) -> tuple[Node, ...]:
+        for node in self.nodes:
+            for leg in node.legs:
+                if node.family and node.family not in leg.arities:
+                    raise InputError(f"wire {quoted(leg.name)} is repeated, so it needs the index")
         _check_ends(self.nodes)
-        return Side(_smoothed(self.nodes), total(self.powers))
+        return _smoothed(self.nodes)
 
     def _spend(self, work: int) -> None:
         self.work += work
         if self.work > MAX_SIZE:
             raise TooLarge(f"at d = {self.dim} it is past the size limit of {MAX_SIZE:,}")
 
-    def _terms(self, terms: tuple[Term, ...], scope: _Scope) -> None:
+    def _terms(self, terms: tuple[Term, ...], scope: Scope) -> None:
         if scope.depth > MAX_NESTING:
             raise TooLarge(f"it is nested past the limit of {MAX_NESTING} levels")
         scope = scope._replace(depth=scope.depth + 1)
@@ -89,7 +98,7 @@ class _Unroller:
             self._spend(1)
             if isinstance(term, Root):
                 power = self._number(term.power, scope)
-                if _MEMBER in variables(power):
+                if MEMBER in variables(power):
                     raise InputError("a power of sqrt cannot depend on an index under an arity")
                 if scope.family or not isinstance(power, int):
                     self._spend(MAX_SIZE // 100)
@@ -99,7 +108,7 @@ class _Unroller:
             else:
                 self._call(term, scope)
 
-    def _number(self, expression: Expression, scope: _Scope) -> Expression:
+    def _number(self, expression: Expression, scope: Scope) -> Expression:
         if scope.legs is not None:
             for name in sorted(variables(expression) - set(scope.values)):
                 raise InputError(f"{quoted(name)} is not defined in its shorthand")
@@ -112,30 +121,30 @@ class _Unroller:
                 raise TooLarge(f"a formula has more than the limit of {MAX_FORMULA} parts")
         return number
 
-    def _range(self, first: Expression, last: Expression, scope: _Scope) -> range | str:
+    def _range(self, first: Expression, last: Expression, scope: Scope) -> range | str:
         """The indices of a range, or the name of its arity."""
         first, last = self._number(first, scope), self._number(last, scope)
         if isinstance(first, int) and isinstance(last, int):
             self._spend(max(0, last - first))
             return range(first, last + 1)
-        if first != 1 or not isinstance(last, str) or last == _MEMBER:
+        if first != 1 or not isinstance(last, str) or last == MEMBER:
             raise InputError("a range over an arity n must be exactly 1..n")
         return last
 
-    def _repeat(self, term: Repeat, scope: _Scope) -> None:
+    def _repeat(self, term: Repeat, scope: Scope) -> None:
         if term.counter in scope.values:
             raise InputError(f"the counter {quoted(term.counter)} is in use already")
         over = self._range(term.first, term.last, scope)
         if isinstance(over, str):
             if scope.family:
                 raise InputError("repetitions over arities cannot be nested")
-            values = {**scope.values, term.counter: _MEMBER}
+            values = {**scope.values, term.counter: MEMBER}
             self._terms(term.body, scope._replace(values=values, family=over))
         else:
             for index in over:
                 self._terms(term.body, scope._replace(values={**scope.values, term.counter: index}))
 
-    def _call(self, term: Call, scope: _Scope) -> None:
+    def _call(self, term: Call, scope: Scope) -> None:
         legs = [wire for item in term.legs for wire in self._wires(item, scope)]
         self._spend(len(legs))
         if term.name in self.shorthands:
@@ -150,12 +159,9 @@ class _Unroller:
             check_generator(node.kind, len(legs), node.label is not None)
         elif scope.family:
             raise InputError("wire(a b) cannot be repeated over an arity: write Z(a b)")
-        for leg in legs:
-            if scope.family and scope.family not in leg.arities:
-                raise InputError(f"wire {quoted(leg.name)} is repeated, so it needs the index")
         self.nodes.append(node)
 
-    def _expand(self, shorthand: Shorthand, term: Call, legs: list[Wire], scope: _Scope) -> None:
+    def _expand(self, shorthand: Shorthand, term: Call, legs: list[Wire], scope: Scope) -> None:
         values: dict[str, Expression] = {"d": self.dim}
         if (shorthand.parameter is None) != (term.parameter is None):
             raise InputError(f"{term.name} takes {'a' if shorthand.parameter else 'no'} [number]")
@@ -175,15 +181,18 @@ class _Unroller:
             if not formal.many and set(bound[formal.name][0].arities) - {scope.family}:
                 raise InputError(f"leg {quoted(formal.name)} of {term.name} is a single wire")
         outer = (scope.family,) if scope.family else ()
-        inner = _Scope(values, scope.family, bound, f"~{self.work}", outer, scope.depth)
+        inner = Scope(values, scope.family, bound, f"~{self.work}", outer, scope.depth)
         self._terms(shorthand.body, inner)
 
-    def _wires(self, legs: Legs, scope: _Scope) -> list[Wire]:
+    def _wires(self, legs: Legs, scope: Scope) -> list[Wire]:
         if scope.legs is not None and legs.name in scope.legs:
             if legs.indices:
                 raise InputError(f"leg {quoted(legs.name)} of a shorthand takes no index")
+            if scope.family and not scope.outer:
+                raise InputError(f"leg {quoted(legs.name)} of a shorthand cannot be repeated")
             return scope.legs[legs.name]
         if legs.many:
+            _check_list(legs.name, legs.name, scope)
             if scope.legs is not None or legs.name in scope.values:
                 raise InputError(f"{quoted(legs.name)} cannot be a list of wires here")
             if legs.many == "+":
@@ -195,7 +204,9 @@ class _Unroller:
             axis = self._number(first, scope) if last is None else self._range(first, last, scope)
             if isinstance(axis, int | range):
                 axes.append(axis if isinstance(axis, range) else [str(axis)])
-            elif isinstance(axis, str) and (last is not None or axis == _MEMBER):
+            elif isinstance(axis, str) and (last is not None or axis == MEMBER):
+                if last is not None:
+                    _check_list(legs.name, axis, scope)
                 axes.append([""])
                 arities.append(axis if last is not None else str(scope.family))
             else:
@@ -209,9 +220,10 @@ class _Unroller:
             wires.append(Wire(name + scope.suffix, tuple(arities)))
         return wires
 
-    def _label(self, label: str | None, scope: _Scope) -> str | None:
+    def _label(self, label: str | None, scope: Scope) -> str | None:
         if label is None:
             return None
+        assert isinstance(self.dim, int)
         text = written_out(label, scope.values, self.dim, self._spend)
         canonical = canonical_label(text, self.dim)
         for symbol in sorted(label_divisors(canonical)):
@@ -220,6 +232,14 @@ class _Unroller:
                 raise InputError(f"it divides by {quoted(symbol)}, which could be 0: {cure}")
         self._spend(len(canonical or "") // 4)
         return canonical
+
+
+def _check_list(name: str, arity: str, scope: Scope) -> None:
+    if arity == scope.family:
+        raise InputError(
+            f"the whole list {quoted(name)} stands in a repetition over its own arity: "
+            "write one wire of it, with the counter as its index"
+        )
 
 
 def _shown(wire: Wire) -> str:
@@ -269,7 +289,7 @@ def _smoothed(nodes: list[Node]) -> tuple[Node, ...]:
     return tuple(map(current, kept))
 
 
-def _boundary(lhs: Side, rhs: Side) -> tuple[Wire, ...]:
+def boundary_of(lhs: Side, rhs: Side) -> tuple[Wire, ...]:
     left, right = (Counter(leg for node in side.nodes for leg in node.legs) for side in (lhs, rhs))
     for here, there, name in ((left, right, "left"), (right, left, "right")):
         for wire, count in here.items():

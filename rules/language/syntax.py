@@ -80,11 +80,15 @@ class Rule:
         return symbol in self.nonzero or re.sub(r"_[0-9]+$", "", symbol) in self.nonzero
 
     @property
+    def own_shorthands(self) -> list[str]:
+        """The text of each shorthand of its file that it uses."""
+        return [shorthand.text for shorthand in self.shorthands if shorthand not in _prelude()]
+
+    @property
     def standalone(self) -> str:
         """`.zhr` text that holds this rule and the shorthands of its file that it uses."""
-        own = (shorthand.text for shorthand in self.shorthands if shorthand not in _prelude())
         proof = (f"#proof {self.name} {line}" for line in re.findall(".{1,80}", self.proof))
-        return "\n".join([*own, self.text, *proof]) + "\n"
+        return "\n".join([*self.own_shorthands, self.text, *proof]) + "\n"
 
 
 def parse_rules(text: str, source: str | None = None) -> list[Rule]:

@@ -1,6 +1,7 @@
 """For each rule of a set: do the others derive it, or does a model show that they cannot?"""
 
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,12 +11,14 @@ from ...calculus.canonical import canonical_fused
 from ...calculus.diagram import Diagram
 from ...calculus.fused import Fused, fuse, unfuse
 from ...prover.proving import derive
-from ...rules.kernel.certificate import Certificate
+from ...prover.schemes.finding import FIRST_WORK, NoScheme, find_scheme
+from ...rules.kernel.certificate import Certificate, is_scheme
 from ...rules.kernel.checker import check
 from ...rules.kernel.claim import stated_rules
 from ...rules.kernel.copies import original
 from ...rules.kernel.replay import DEFINITIONS
 from ...rules.kernel.satisfaction import BUILT_IN
+from ...rules.kernel.schemes.checker import check_scheme
 from ...rules.language.schema import Schema, describe
 from ...rules.language.shipped import is_shipped
 from ...rules.language.syntax import Rule
@@ -30,7 +33,8 @@ class Status(NamedTuple):
     """`verdict` is `derived`, `independent`, `open`, or `built-in` for what every proof may use.
 
     A derived rule has a certificate for each instance, and an independent rule for the one that
-    fails. `arity` is the bound up to which a rule of variable arity was derived.
+    fails. `arity` is the bound up to which a rule of variable arity was derived. It has no bound
+    if its one certificate is a scheme.
     """
 
     rule: str
@@ -61,6 +65,18 @@ def is_built_in(schema: Schema) -> bool:
 
 
 def entails(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
+    """Whether a theory derives a rule: at every arity if a short search finds a scheme."""
+    status = by_instances(theory, schema, most)
+    if schema.arities and (status.verdict == "open" or status.arity is not None):
+        with suppress(NoScheme):
+            rules = [*map(_bare, theory.parsed)]
+            scheme = find_scheme(schema.rule, rules, schema.dim, min(theory.budget, FIRST_WORK))
+            remark = f"from {', '.join(scheme['rules']) or 'zs, id and the definitions'}"
+            return Status(schema.name, "derived", f"{remark}, at every arity", (scheme,))
+    return status
+
+
+def by_instances(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
     """Whether a theory derives a rule, in all its instances with no arity above `most`."""
     # A saved lemma counts as a rule here. Otherwise a proof would cite what the lemma rests on.
     name, kit = schema.name, tools(theory.with_rules(map(_bare, theory.parsed)))
@@ -101,6 +117,10 @@ def reach(schema: Schema, most: int) -> int:
 def is_confirmed(status: Status, schema: Schema, premises: Collection[Rule], most: int) -> bool:
     """Whether the certificates of an answer from elsewhere hold, and are of this very question."""
     instances, given = list(schema.small_arities(reach(schema, most))), set(map(_bare, premises))
+    for scheme in filter(is_scheme, status.certificates):
+        claim, used = check_scheme(scheme), set(stated_rules(scheme).values())
+        is_same = claim.rule == _bare(schema.rule) and claim.dim in (None, schema.dim)
+        return status.verdict == "derived" and is_same and used <= given
     checks = [(check(c), set(stated_rules(c).values())) for c in status.certificates]
     if status.verdict == "derived":
         proved = {

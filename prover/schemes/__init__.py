@@ -1,0 +1,1 @@
+"""Finding schemes, which are proofs for every d and arity, and unfolding them."""

@@ -1,0 +1,106 @@
+"""Looking for a derivation between two schematic diagrams: from both ends, and by induction."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count
+
+from ...calculus.clock import tick
+from ...rules.kernel.schemes.checker import Sides, at
+from ...rules.kernel.schemes.counts import EXCESS, ONE, Count, Unstatable
+from ...rules.kernel.schemes.diagrams import Schematic
+from ..budget import Spend, Stuck, capped
+from .canonical import outline
+from .derivations import Citation, Induction, Lemma, Use, whole
+from .matching import Host, Matcher
+from .patterns import FREE, Pattern, patterns, weight
+
+# What it costs a diagram, in weight, to be one step further on, and to have to grow.
+_PER_STEP, _TO_GROW = 1, 9
+# The atom that stands for the excess of d, in a lemma that holds whatever that is.
+_GENERAL = "e~"
+
+
+def general(lemma: Lemma, dim: Count, held: str = EXCESS) -> Citation:
+    """The lemma with all of its atoms free, but for the one that is held."""
+    atoms = sorted((lemma.sides[0].atoms | lemma.sides[1].atoms) - {EXCESS, held})
+    return Citation(lemma, tuple((atom, (FREE + atom,)) for atom in atoms), dim)
+
+
+def rewrites(
+    diagram: Schematic, known: Sequence[Pattern], growing: bool, spend: Spend
+) -> Iterator[tuple[Use, Schematic]]:
+    """The steps that make a diagram no larger, as a rule, or with `growing` all the others."""
+    host = Host(diagram)
+    for pattern in known:
+        if pattern.grows == growing:
+            for each in [ONE, *host.families] if pattern.is_repeatable else [ONE]:
+                yield from Matcher(pattern, host, each, spend).rewrites(splitting=False)
+        if growing and pattern.joined:
+            yield from Matcher(pattern, host, ONE, spend).rewrites(splitting=True)
+
+
+def path(sides: Sides, known: Sequence[Pattern], work: int) -> list[Use] | None:
+    """Steps from one side to the other, whatever they do to the power of sqrt."""
+    ends, order, spend = [outline(side) for side in sides], count(), capped(tick, work)
+    if ends[0] == ends[1]:
+        return []
+    ways: list[dict[Schematic, tuple[Use, ...]]] = [{end: ()} for end in ends]
+    queues = [[(0, next(order), end, False)] for end in ends]
+    with suppress(Stuck):
+        while any(queues):
+            for side in (side for side in (0, 1) if queues[side]):
+                _, _, diagram, growing = heapq.heappop(queues[side])
+                way = ways[side][diagram]
+                if not growing:
+                    cost = weight(diagram) + _PER_STEP * len(way) + _TO_GROW
+                    heapq.heappush(queues[side], (cost, next(order), diagram, True))
+                for use, result in rewrites(diagram, known, growing, spend):
+                    spend(10 + len(result.boxes))
+                    if (result := outline(result)) in ways[side]:
+                        continue
+                    ways[side][result] = (*way, use)
+                    if result in ways[1 - side]:
+                        return [*ways[0][result], *(u.reversed() for u in ways[1][result][::-1])]
+                    cost = weight(result) + _PER_STEP * (len(way) + 1)
+                    heapq.heappush(queues[side], (cost, next(order), result, False))
+    return None
+
+
+class Searcher:
+    """Finds derivations from some equations, with so much work for each search."""
+
+    def __init__(self, citations: Sequence[Citation], dim: Count, work: int) -> None:
+        self.citations, self.dim, self.work = citations, dim, work
+
+    def path(self, sides: Sides, *more: Citation) -> list[Use] | None:
+        atoms = frozenset(sides[0].atoms | sides[1].atoms)
+        known: dict[tuple[Schematic, Schematic], Pattern] = {}
+        for citation in (*more, *self.citations):
+            for pattern in patterns(citation, atoms):
+                known.setdefault(pattern.outlines, pattern)
+        return path(sides, [p for (old, new), p in known.items() if old != new], self.work)
+
+    def derivation(self, sides: Sides, depth: int = 2) -> list[Use] | None:
+        """A path, or else an induction on some atom, whose base may need another."""
+        if (uses := self.path(sides)) is not None or not depth:
+            return uses
+        for atom in sorted(sides[0].atoms | sides[1].atoms, reverse=True):
+            if uses := self.by_induction(sides, atom, depth):
+                return uses
+        return None
+
+    def by_induction(self, sides: Sides, atom: str, depth: int = 1) -> list[Use] | None:
+        """There is no induction on d, so for its atom this proves the equation at every count."""
+        own = _GENERAL if atom == EXCESS else atom
+        proofs: list[Induction] = []
+        with suppress(Unstatable):
+            lemma = Lemma("induction", at(sides, {atom: (own,)}), lambda: proofs[0])
+            hypothesis = general(lemma, self.dim, own)
+            step = self.path(at(lemma.sides, {own: (own, ONE)}), hypothesis)
+            if step is not None:
+                base = self.derivation(at(lemma.sides, {own: ()}), depth - 1)
+                if base is not None:
+                    proofs.append(Induction(own, base, step))
+                    return [whole(Citation(lemma, ((own, (atom,)),), self.dim))]
+        return None

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .loaders import from_cirq, load, load_pair
     from .loaders.export import save
     from .prover.proving import prove
-    from .rules.kernel.checker import check
+    from .rules.checking import check
     from .search.explore import explore
     from .search.normalize import normalize
     from .search.stored.transfer import run_from_subgraph
@@ -38,7 +38,7 @@ _HOMES = {
     "db.store.subgraph": ["from_subgraph", "run_to_subgraph", "to_subgraph"],
     "loaders": ["from_cirq", "load", "load_pair"],
     "loaders.export": ["save"],
-    "rules.kernel.checker": ["check"],
+    "rules.checking": ["check"],
     "search.explore": ["explore"],
     "search.normalize": ["normalize"],
     "prover.proving": ["prove"],

@@ -94,6 +94,12 @@ def faults():
 
 
 @pytest.fixture(scope="session")
+def scheme_files():
+    """The folder of rules to prove for every d and arity, with their answers in ANSWERS.tsv."""
+    return _folder("ZHX_TEST_SCHEMES")
+
+
+@pytest.fixture(scope="session")
 def store(database):
     from zhx.db.store import Store
 

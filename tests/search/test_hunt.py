@@ -16,8 +16,8 @@ from zhx.prover.proving import prove
 from zhx.prover.refutation.catalogue import catalogue
 from zhx.prover.refutation.countermodels import Models
 from zhx.prover.sums import polynomials
+from zhx.rules.checking import check
 from zhx.rules.kernel.certificate import loads, read
-from zhx.rules.kernel.checker import check
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import select
 from zhx.search.hunt import adoption
@@ -234,5 +234,5 @@ def test_independence():
     assert [basic[name][0] for name in ("hs", "ba1", "ba2", "cy")] == ["independent"] * 4
     assert basic["zs"][0] == "built-in"
     more = statuses(3, "basic,fr,nz,copy-x")
-    assert (more["nz"], more["copy-x"]) == (("derived", None), ("derived", 3))
+    assert (more["nz"], more["copy-x"]) == (("derived", None), ("derived", None))
     assert statuses(3, "hs") == {"hs": ("independent", None)}

@@ -10,7 +10,7 @@ from zhx import InputError, check, matrix, parse
 from zhx.calculus.canonical import canonical_fused
 from zhx.calculus.fused import fuse
 from zhx.db.store import entailments
-from zhx.rules.kernel.certificate import read
+from zhx.rules.kernel.certificate import is_scheme, read
 from zhx.rules.kernel.step import Side
 from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import named, select
@@ -47,7 +47,7 @@ def test_a_rule_can_be_left_out():
     ("first", "second", "relation", "arity"),
     [
         ("paper,-o", "basic,o", "equivalent", None),
-        ("basic", "basic,copy-x", "equivalent", 2),
+        ("basic", "basic,copy-x", "equivalent", None),
         ("basic", parse_rules(BASIC), "equivalent", None),
         ("paper", "basic", "stronger", None),
         ("hopf", "basic", "weaker", None),
@@ -73,7 +73,7 @@ def test_what_is_dropped_is_derived_from_what_is_kept():
     assert names == {rule.name for rule in named("basic,fr")}
     assert len(dropped) == 6
     for schema, status in dropped.items():
-        assert len(status.certificates) == len(list(schema.small_arities(2)))
+        assert [*map(is_scheme, status.certificates)] == [bool(schema.arities)]
         assert all(set(check(proof).rules) <= names for proof in status.certificates)
 
 

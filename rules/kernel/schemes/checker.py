@@ -42,6 +42,7 @@ class Claim:
     steps: int
     arities: tuple[str, ...]
     is_conditional: bool
+    verdict = "proved"
 
 
 def check_scheme(scheme: Certificate) -> Claim:

@@ -4,7 +4,8 @@ It is plain JSON, and may be unfinished. Its inputs, and its outputs, are in the
 they stand from top to bottom.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from itertools import compress
 from typing import NamedTuple, NotRequired, TypedDict
 
 from ..calculus.diagram import KINDS, Diagram, Generator, check_dim, spelled
@@ -133,6 +134,15 @@ def text_of(draft: Draft) -> str:
         terms.append("sqrt" if power == 1 else f"sqrt^{power}")
     lines += (" ".join(terms[start : start + 6]) for start in range(0, len(terms), 6))
     return "\n".join(lines) + "\n"
+
+
+def generators_of(draft: Draft, ids: Container[str]) -> list[Generator]:
+    """The generators among the vertices with these ids. The rest of the draft may be unfinished."""
+    chosen = [vertex["id"] in ids for vertex in _generators(draft)]
+    own = {vertex["id"] for vertex in compress(_generators(draft), chosen)}
+    if hints := [lack.hint for lack in lacks(draft) if lack.vertex in own]:
+        raise InputError(hints[0].removesuffix("."))
+    return list(compress(_spelled(draft, _legs(draft)), chosen))
 
 
 def _spelled(draft: Draft, legs: dict[str, list[int]]) -> Iterator[Generator]:

@@ -1,10 +1,10 @@
 """Looking for a shape in the stored diagrams, modulo fusion."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...calculus.diagram import Diagram, spelled
+from ...calculus.diagram import Generator, spelled
 from ...calculus.errors import InputError
 from ...db.compiler.fusion import find_query
 from ...db.store import Store
@@ -52,9 +52,8 @@ def pattern_rule(text: str, dim: int | None = None) -> Rule:
     return rules[0]
 
 
-def selection_pattern(diagram: Diagram, generators: Collection[int]) -> str:
+def selection_pattern(chosen: Sequence[Generator]) -> str:
     """The pattern that some generators of a diagram make, with the wires among them."""
-    chosen = [diagram.generators[index] for index in sorted(generators)]
     number = {wire: k for k, wire in enumerate(Counter(w for one in chosen for w in one.legs), 1)}
     return " ".join(spelled(one, lambda wire: f"w{number[wire]}") for one in chosen) or "empty"
 

@@ -222,3 +222,33 @@ def test_a_small_run_with_a_target_is_whole_and_rewrites_are_grouped(visit, stor
     count, rule = re.fullmatch(r"All (\d+) by (.*)", group.text_content()).groups()
     group.click()
     expect(page.locator(f'.zhx-offer[data-rule="{rule}"]')).to_have_count(min(int(count), 8))
+
+
+def test_a_selection_is_looked_for_in_the_stored_diagrams(visit, store):
+    """No other test stores a box with this label at d = 23."""
+    root = parse("in a; out b; Z(a p q) X(p r) X(r q s) H[7](s b)", 23)
+    run = start(store, root, "hopf", modulo="fusion")
+    other = parse("in a; out b c; Z(a s) H[7](s t) Z(t u) Z(u b c)", 23)
+    store.put([other, parse("in a; out b; H[8](a b)", 23)])
+
+    def found(rows):
+        expect(page.get_by_role("textbox", name="Query", exact=True)).to_have_value(
+            re.compile(r"hold H\[7\]\(w1 w2\), modulo fusion")
+        )
+        expect(page.get_by_text(re.compile(rf"^{rows}\b"))).to_be_visible()
+
+    for label, rows in (("Find in this run", "1 row"), ("Find in all runs", "2 rows")):
+        canvas = Canvas(page := visit(f"explore?run={run.id}"))
+        expect(button(page, label)).to_be_hidden()
+        canvas.click(canvas.points(".H")[0])
+        button(page, label).click()
+        found(rows)
+
+    canvas = Canvas(page := visit())
+    page.get_by_label("Diagram (.zh)", exact=True).fill("dim 23; out a b; H[7](a s) X(s b)")
+    button(page, "Find").click()
+    expect(page.get_by_role("alert")).to_contain_text("Select the spiders")
+    canvas.settle()
+    canvas.click(canvas.points(".H")[0])
+    button(page, "Find").click()
+    found("2 rows")

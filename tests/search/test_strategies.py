@@ -107,7 +107,7 @@ def test_a_pattern_is_found_in_a_diagram_as_drawn_and_at_any_arity(store):
 
     assert holders("H[r](a* s) Z(s t b) X(t)") == holders("H[5](a*)") == [name]
     assert holders("H(a* s) Z(s t b) X(t)") == holders("H[r](a* s) X(s)") == []
-    assert holders(selection_pattern(diagram, [1, 2, 3])) == [name]
+    assert holders(selection_pattern(diagram.generators[1:4])) == [name]
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,10 @@ export default class Editor {
     this.redoButton = button(edits, "Redo", "Ctrl-Shift-Z", () => this.travel("redo", "undo"));
     button(edits, "Tidy", "Lay the diagram out afresh", () => this.write(this.sheet.text, "opened"));
     button(edits, "Clear", "Start from nothing", () => this.clear());
+    button(edits, "Find", "List the stored diagrams that hold the selection, up to fusion", () => {
+      this.typed();
+      this.commit({ find: this.board.cy?.nodes(":selected").map((one) => one.id()) ?? [] });
+    });
   }
 
   buildNumbers(box) {
@@ -141,12 +145,13 @@ export default class Editor {
     else if (typed && this.board.cy) this.board.reveal(this.board.cy.nodes());
   }
 
-  commit() {
+  /** What is `asked` is sent this once, and not kept. */
+  commit(asked = {}) {
     drafts.complete(this.sheet.draft);
     this.unsaved = !keep(SAVED, this.state);
     this.serial = `${Date.now()} ${Math.random()}`;
     this.render();
-    this.send(structuredClone({ serial: this.serial, ...this.state }));
+    this.send(structuredClone({ serial: this.serial, ...this.state, ...asked }));
   }
 
   render() {

@@ -22,6 +22,7 @@ from .. import board
 from ..runtime import jobs
 from ..runtime.services import store
 from ..runtime.shared import go, sentence
+from ..widgets import queries
 from ..widgets.dag import rule_name
 from . import scenes
 from .scenes import Scene
@@ -72,6 +73,10 @@ def _act(run: Run, scene: Scene, actions: Sequence[Mapping[str, Any]]) -> Scene:
             places = tuple(complex(at[f"v{k}"]["x"], at[f"v{k}"]["y"]) for k in range(len(at)))
             scene = scenes.remember(run.id, scene._replace(places=places))
             continue
+        if where := action.get("find"):
+            generators = enumerate(scene.diagram.generators)
+            selected = [one for k, one in generators if f"v{k}" in action["selection"]]
+            queries.find(selected, run.dim, run.id if where == "run" else None)
         if offer := st.session_state.get("offered", {}).get(action.get("apply")):
             if jobs.at_work_on(run.id):
                 continue

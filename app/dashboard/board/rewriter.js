@@ -11,6 +11,11 @@ export default class Rewriter {
       textContent: "Click, Shift-click or drag a box to select. Orange is what the last step changed.",
     });
     const panel = element(root, "div", "zhx-panel");
+    this.finding = element(this.board.frame, "div", "zhx-finding", { hidden: true });
+    for (const [find, label] of [["run", "Find in this run"], ["all", "Find in all runs"]]) {
+      const title = "List the stored diagrams that hold the selection, up to fusion";
+      button(this.finding, label, title, () => this.act({ find, selection: this.state.selection }));
+    }
     this.heading = element(panel, "p", "zhx-heading");
     this.chips = element(panel, "div", "zhx-chips");
     this.list = element(panel, "div", "zhx-offers");
@@ -38,6 +43,9 @@ export default class Rewriter {
   }
 
   listen(cy) {
+    cy.on("select unselect remove", () => {
+      this.finding.hidden = cy.nodes(":selected").not(".in, .out").empty();
+    });
     cy.on("select unselect", () => {
       if (this.drawing) return;
       this.selecting ??= setTimeout(() => {

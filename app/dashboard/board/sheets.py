@@ -14,10 +14,11 @@ from ....calculus.diagram import Diagram
 from ....calculus.errors import InputError
 from ....calculus.files import tidy
 from ....calculus.text import parse
-from ....drawing.drafts import Draft, lacks, places_of, redrawn, text_of
+from ....drawing.drafts import Draft, generators_of, lacks, places_of, redrawn, text_of
 from ....drawing.places import Places
 from .. import board
 from ..runtime.shared import sentence
+from ..widgets import queries
 
 _KEY = "editor"
 _MOST_HINTS = 3
@@ -56,6 +57,17 @@ def editor(first: Mapping[str, str]) -> tuple[dict[str, Sheet], str]:
     data = {"first": first, "opened": state.get("opened"), "serial": message.get("serial")}
     board.show("editor", _KEY, data | {"sheets": answers})
     return sheets, message.get("active", "diagram")
+
+
+def find_selection() -> None:
+    """Look for the selection, if **Find** has just been pressed."""
+    message, state = board.message(_KEY), st.session_state
+    if "find" in message and state.get("looked for") != message["serial"]:
+        state["looked for"], draft = (
+            message["serial"],
+            message["sheets"][message["active"]]["draft"],
+        )
+        queries.find(generators_of(draft, message["find"]), draft["dim"])
 
 
 def open_in_editor(**sheets: str | Draft) -> None:

@@ -8,7 +8,7 @@ from ....calculus.canonical import key
 from ....calculus.diagram import Diagram
 from ....calculus.errors import InputError
 from ....calculus.plurals import counted
-from ....db.console import Answer
+from ....db.console import Answer, own_limit
 from ....db.queries import saved_queries
 from ....db.store.runs import list_runs
 from ..board.sheets import open_in_editor
@@ -22,7 +22,8 @@ from ..widgets.tables import table
 
 _SCHEMA = (
     "(:Run)-[:REACHED]->(:Diagram)\n(:Diagram)-[:STEP]->(:Diagram)\n"
-    "(:Diagram)-[:HAS]->(:Generator)\n(:Generator)-[:WIRE]-(:Generator)"
+    "(:Diagram)-[:HAS]->(:Generator)\n(:Generator)-[:WIRE]-(:Generator)\n"
+    "(:Diagram)-[:SPIDER]->(:Spider)\n(:Diagram)-[:BOX]->(:Box)\n(:Box)-[:LEG]->(:Spider)"
 )
 
 
@@ -57,6 +58,10 @@ def page() -> None:
     with st.container():
         if asked != query:
             say(f"Old result. These rows answer an earlier query: {_line(asked)}", "caveat")
+        if answer.note:
+            say(f"The answer may be incomplete: {answer.note}.", "caveat")
+        if len(answer.rows) == own_limit(asked):
+            say(f"The query ends with LIMIT {len(answer.rows)}, so there may be more.")
         if answer.unknown and asked != saved:
             names = ", ".join(answer.unknown)
             say(f"Nothing in the database has the label or type {names}. Is it misspelt?", "caveat")

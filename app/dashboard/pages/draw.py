@@ -16,7 +16,7 @@ from ....search.explore.settings import MOST_FOR_TARGET, Settings
 from ....search.explore.targets import check_shapes
 from ..board import scenes
 from ..board.scenes import Scene
-from ..board.sheets import Sheet, editor, open_in_editor
+from ..board.sheets import Sheet, editor, find_selection, open_in_editor
 from ..runtime import waiting
 from ..runtime.jobs import Job
 from ..runtime.services import store
@@ -46,6 +46,8 @@ def page() -> None:
             say(sentence(settings := error), "bad")
     with right:
         waiting.starting()
+        with st.container(), sentences():
+            find_selection()
         with st.container(), sentences():
             _actions(bar, sheets["diagram"], sheets["target"], settings)
         _meaning(sheets[active], active)
@@ -89,6 +91,12 @@ def _settings(diagrams: list[Diagram]) -> dict[str, Any]:
         )
         settings["direction"] = fields.one_of("Direction of the rules", "direction", DIRECTIONS)
         settings["engine"] = fields.one_of("Engine", "engine", ["cypher", "memory"])
+    words = {
+        "placeholder": "growth <= 0",
+        "help": "A condition in Cypher, as for `explore --where`.",
+    }
+    where = fields.text("Only the matches where", "where", "", lines=False, **words)
+    settings["where"] = where.strip() or None
     with left:
         usual = f"{Settings.max_diagrams:,}; to a target {MOST_FOR_TARGET:,}"
         return settings | {

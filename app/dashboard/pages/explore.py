@@ -238,6 +238,10 @@ def _how(run: Run) -> str:
         return how
     way = run.settings["direction"]
     how += f" ({way} only)" * (way != "both")
+    if own := run.settings.get("directions"):
+        how += f", with {', '.join(f'{rule}:{way}' for rule, way in own.items())}"
+    if where := run.settings.get("where"):
+        how += f", where {where}"
     if jobs.at_work_on(run.id):
         return f"{how}. The search is still running"
     if run.stop == "interrupted":

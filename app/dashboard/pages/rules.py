@@ -12,6 +12,7 @@ from ....calculus.errors import InputError
 from ....calculus.limits import MAX_DIM
 from ....calculus.plurals import counted
 from ....calculus.text import parse
+from ....db.compiler.fusion import fusion_query
 from ....db.compiler.replacement import rewrite_query
 from ....db.store import browse
 from ....drawing.svg import svg
@@ -210,7 +211,8 @@ def _rule(rule: Rule, dim: int) -> None:
         if sides:
             _derivation(rule.name, *sides)
     with cypher, sentences():
-        query = rewrite_query(one)
+        mode = st.radio("Matching", ["modulo fusion", "as drawn"], horizontal=True)
+        query = rewrite_query(one) if mode == "as drawn" else fusion_query(schema, one.backward)
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Run", help="Run it on the Cypher page. It only reads."):
                 queries.fill(query)
@@ -251,7 +253,7 @@ def _matches(one: Plan) -> None:
         hosts |= {f"stored diagram {key}": diagram for key, diagram in stored.items()}
     matched = [name for name, diagram in hosts.items() if by_hand.matches_in(diagram, one)]
     say(
-        f"Applied {one.direction}, it matches in {len(matched)} of "
+        f"Applied {one.direction}, it matches as drawn in {len(matched)} of "
         f"{counted(len(hosts), 'diagram')} at d = {dim}: the examples, "
         f"and up to {_SAMPLE} small ones from the database.",
         "plain",

@@ -1,8 +1,12 @@
 """The Cypher page's query, which another page may also fill in and run."""
 
+from collections.abc import Sequence
 from typing import NoReturn
 
+from ....calculus.diagram import Generator
+from ....calculus.errors import InputError
 from ....db.console import run_query
+from ....search.stored.finding import pattern_query, pattern_rule, selection_pattern
 from ..runtime import waiting, workspace
 from ..runtime.jobs import Job
 from ..runtime.services import store
@@ -17,6 +21,14 @@ def fill(query: str | None) -> None:
     """Put a query in the box. What was there goes into the history."""
     workspace.record(str(workspace.choice(KEY) or ""))
     fields.put(KEY, query)
+
+
+def find(selected: Sequence[Generator], dim: int, run_id: str | None = None) -> NoReturn:
+    """Look for a selection in the stored diagrams, with the query of `zhx find`."""
+    if not selected:
+        raise InputError("select the spiders, boxes or gates to look for")
+    fill(query := pattern_query(pattern_rule(selection_pattern(selected)), dim, run_id))
+    run(query)
 
 
 def run(query: str) -> NoReturn:

@@ -7,6 +7,9 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    # These two never moved. They are public, and this lets `from zhx.gates import cx` work.
+    "build": "constructions.build",
+    "gates": "constructions.gates",
     "app.dashboard.address": "app.dashboard.widgets.address",
     "app.dashboard.canvas": "app.dashboard.widgets.canvas",
     "app.dashboard.cytoscape": "app.dashboard.runtime.cytoscape",

@@ -1,8 +1,15 @@
 """New diagrams from old. Each operation takes time in proportion to what it makes."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from .builder import Builder
 from .diagram import Diagram
-from .errors import InputError
+from .errors import InputError, quoted
+from .numbers import labels
+from .numbers.values import spelled_value
+from .plurals import counted
 
 
 def compose(first: Diagram, *rest: Diagram) -> Diagram:
@@ -39,6 +46,7 @@ def schur(first: Diagram, *rest: Diagram) -> Diagram:
 
 
 def transpose(diagram: Diagram) -> Diagram:
+    """The diagram with its inputs and outputs exchanged."""
     return Diagram.of(
         diagram.dim, diagram.outputs, diagram.inputs, diagram.generators, diagram.sqrt
     )
@@ -57,7 +65,52 @@ def adjoint(diagram: Diagram) -> Diagram:
             builder.phase(-1, *xs)
             builder.sqrt -= 1
         else:
-            from .numbers.labels import label_of, label_value
-
-            builder.put("H", xs, label_of(label_value(label, diagram.dim).conjugate(), diagram.dim))
+            value = labels.label_value(label, diagram.dim).conjugate()
+            builder.put("H", xs, labels.label_of(value, diagram.dim))
     return builder.diagram([wire[w] for w in diagram.outputs], [wire[w] for w in diagram.inputs])
+
+
+def then(first: Diagram, second: Any) -> Diagram:
+    """`first >> second`: the outputs of the first go into the inputs of the second."""
+    if not isinstance(second, Diagram):
+        return NotImplemented
+    _check_dims(first, second)
+    if len(first.outputs) != len(second.inputs):
+        raise InputError(
+            f"the first diagram has {counted(len(first.outputs), 'output')}, "
+            f"but the second has {counted(len(second.inputs), 'input')}"
+        )
+    return compose(first, second)
+
+
+def beside(first: Diagram, second: Any) -> Diagram:
+    """`first @ second`: side by side, with the wires of the first before those of the second."""
+    if not isinstance(second, Diagram):
+        return NotImplemented
+    _check_dims(first, second)
+    return tensor(first, second)
+
+
+def _check_dims(first: Diagram, second: Diagram) -> None:
+    if first.dim != second.dim:
+        raise InputError(f"one diagram has d = {first.dim}, and the other d = {second.dim}")
+
+
+def substitute(
+    diagram: Diagram, values: Mapping[Any, object] | None = None, /, **named: object
+) -> Diagram:
+    """The diagram with numbers or expressions put for its symbols, all at once.
+
+    >>> from zhx import parse
+    >>> parse("out x; H[a*b](x)", 3).substitute(a=2, b="c + 1")
+    parse('dim 3; out o0; H[2*c+2](o0)')
+    """
+    given = {str(name): spelled_value(x) for name, x in {**(values or {}), **named}.items()}
+    written = {generator.label for generator in diagram.generators if generator.label}
+    symbols = frozenset[str]().union(*map(labels.label_symbols, written))
+    if unknown := sorted(given.keys() - symbols):
+        known = f"its symbols are {', '.join(sorted(symbols))}" if symbols else "it has none"
+        raise InputError(f"the diagram has no symbol {quoted(unknown[0])}: {known}")
+    new = {label: labels.substitute(label, given, diagram.dim) for label in written}
+    generators = (g._replace(label=new[g.label]) if g.label else g for g in diagram.generators)
+    return replace(diagram, generators=tuple(generators))

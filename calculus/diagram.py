@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import InputError, TooLarge
 from .limits import MAX_DIM
@@ -36,6 +36,12 @@ class Diagram:
     Wires are the numbers 0..wires-1, and each occurs exactly twice, the boundary included. The
     constructor trusts its caller on that; `Diagram.of` checks and renumbers. `==` compares the
     spelling: use `canonical.key` for isomorphism, and matrices for equality of meaning.
+
+    `a >> b` is first a and then b, and `a @ b` has them side by side.
+
+    >>> from zhx import gates
+    >>> (gates.ket(3) @ gates.h(3) >> gates.cx(3)).adjoint().boundary_in_words
+    '2 inputs and 1 output'
     """
 
     dim: int
@@ -43,6 +49,14 @@ class Diagram:
     outputs: tuple[int, ...] = ()
     generators: tuple[Generator, ...] = ()
     sqrt: int = 0
+
+    if TYPE_CHECKING:  # The package takes these from `composition`, which the checker never needs.
+
+        def __rshift__(self, second: Diagram) -> Diagram: ...
+        def __matmul__(self, second: Diagram) -> Diagram: ...
+        def adjoint(self) -> Diagram: ...
+        def transpose(self) -> Diagram: ...
+        def substitute(self, values: object = None, /, **named: object) -> Diagram: ...
 
     @staticmethod
     def of(

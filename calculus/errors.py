@@ -2,11 +2,19 @@
 
 
 class ZhxError(Exception):
-    """The job could not run. The command line prints the message and exits with 1."""
+    """The job could not run. The command line prints the message and exits with 1.
+
+    >>> issubclass(InputError, ZhxError)
+    True
+    """
 
 
 class InputError(ZhxError, ValueError):
-    """The user's input is at fault. The command line exits with 2."""
+    """The user's input is at fault. The command line exits with 2.
+
+    >>> print(InputError("a wire is loose", "a.zh", 2))
+    a.zh, line 2: a wire is loose
+    """
 
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         self.cause, self.source, self.line = cause, source, line

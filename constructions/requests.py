@@ -52,6 +52,17 @@ def read_matrix(text: str, dim: int, notify: Callable[[str], None] = lambda note
     for k, row in enumerate(rows, 1):
         if not isinstance(row, list):
             raise InputError(f"row {k} is not a list: expected {what}")
+    found = matrix_of(rows, dim)
+    if found.symbols and not is_json:
+        notify(f"read as symbols: {', '.join(map(quoted, sorted(found.symbols)[:8]))}")
+    return found
+
+
+def matrix_of(rows: list[list[Any]], dim: int) -> Matrix:
+    """The matrix whose entries are these texts."""
+    if not rows:
+        raise InputError("a matrix needs a row")
+    for k, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             raise InputError(f"row {k} has {len(row)} entries, but row 1 has {len(rows[0])}")
     check_matrix(dim, len(rows) * len(rows[0]))
@@ -71,10 +82,7 @@ def read_matrix(text: str, dim: int, notify: Callable[[str], None] = lambda note
         raise TooLarge(
             f"the entries times their {terms:,} terms pass the limit of {MAX_COEFFICIENTS:,}"
         )
-    found = Matrix.of(dim, exact)
-    if found.symbols and not is_json:
-        notify(f"read as symbols: {', '.join(map(quoted, sorted(found.symbols)[:8]))}")
-    return found
+    return Matrix.of(dim, exact)
 
 
 def read_permutation(text: str) -> list[int]:

@@ -28,7 +28,7 @@ from neo4j.exceptions import (
 
 from ..calculus.errors import InputError, ZhxError
 from ..calculus.files import read_text
-from .interrupts import is_interrupt
+from .interrupts import is_interrupt, sparing_the_driver
 from .local import server
 from .local.home import DATABASE, USERNAME, Home
 from .reachability import obstacle
@@ -272,7 +272,8 @@ class Database:
                 transaction = session.begin_transaction()
                 with _checking(transaction):
                     result = work(cast(ManagedTransaction, transaction))
-                transaction.commit()
+                with sparing_the_driver():
+                    transaction.commit()
                 return result
 
         return self._retry(attempt)

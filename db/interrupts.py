@@ -12,6 +12,13 @@ from types import FrameType
 _FRAGILE = ("neo4j.", "weakref", "_weakrefset")
 
 
+def _insistence() -> KeyboardInterrupt:
+    """The driver drops its connection for a cancelled task. Otherwise it awaits a lost answer."""
+    from asyncio import CancelledError  # the driver has loaded it, and other commands need not
+
+    return type("KeyboardInterrupt", (KeyboardInterrupt, CancelledError), {})()
+
+
 def is_interrupt(error: BaseException | None) -> bool:
     """A library that Ctrl-C stops halfway may fail with an error of its own, which counts too."""
     while error is not None and not isinstance(error, KeyboardInterrupt):
@@ -38,7 +45,7 @@ def sparing_the_driver() -> Iterator[None]:
     def on_signal(number: int, frame: FrameType | None) -> None:
         if sys.getprofile() is on_call:
             sys.setprofile(None)
-            raise KeyboardInterrupt
+            raise _insistence()
         if frame is None or not _is_fragile(frame):
             raise KeyboardInterrupt
         sys.setprofile(on_call)

@@ -23,6 +23,9 @@ class Formula(NamedTuple):
     text: str
     latex: str
 
+    def _repr_latex_(self) -> str:
+        return f"$$ {self.latex} $$"
+
 
 class _PathSum(NamedTuple):
     """The parts of a formula. A variable that is no input is summed."""

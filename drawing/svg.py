@@ -141,3 +141,8 @@ def _arrow(plan: Layout, generator: int, wire: int) -> str:
     wing = 4.2j * (tip - base) / (abs(tip - base) or 1)
     corners = " ".join(f"{p.real:.1f},{p.imag:.1f}" for p in (tip, base + wing, base - wing))
     return f'<polygon class="arrow" points="{corners}"/>'
+
+
+def notebook_svg(diagram: Diagram) -> str | None:
+    """A notebook shows the picture, or the text of a diagram too large to take in."""
+    return svg(diagram) if len(diagram.generators) <= 1000 else None

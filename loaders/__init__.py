@@ -40,6 +40,10 @@ def load(
     """The diagram in a file of any format, which is told by content.
 
     `side` picks one side of an equation, counting from 1. For the other options, see `Options`.
+
+    >>> import zhx
+    >>> zhx.load("examples/toffoli.zh").size
+    28
     """
     return _one(file_text(path), dim, str(path), Path(path), side, Options(**options))
 
@@ -79,6 +83,11 @@ def load_pair(
 
     The wires of circuits are paired as their files say, and the narrower circuit is padded. The
     option `pair_wires` overrides that, as `zhx prove --pair-wires` does.
+
+    >>> import zhx
+    >>> lhs, rhs, _ = zhx.load_pair("examples/three-cnots.zh", "examples/swap.zh")
+    >>> zhx.prove(lhs, rhs).verdict
+    'proved'
     """
     files = [(file_text(path), str(path), Path(path)) for path in (first, second)]
     return _pair(files, dim, **options)
@@ -141,7 +150,12 @@ def load_circuit(path: str | Path, dim: int | None = None, **options: Any) -> "P
 
 
 def from_cirq(circuit: Any, qubit_order: Any = None, **options: Any) -> Diagram:
-    """The diagram of a Cirq circuit on qudits of one dimension, in Cirq's order or the given."""
+    """The diagram of a Cirq circuit on qudits of one dimension, in Cirq's order or the given.
+
+    >>> import cirq, zhx
+    >>> zhx.from_cirq(cirq.Circuit(cirq.H(cirq.LineQubit(0))))
+    parse('dim 2; in i0; out o0; H(i0 o0)')
+    """
     from .circuits.cirq import read_cirq
 
     held = Options(**options)

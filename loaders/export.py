@@ -67,7 +67,12 @@ def dumps(diagram: Diagram, suffix: str, notify: Callable[[str], None] = Options
 def save(
     diagram: Diagram, path: str | Path, notify: Callable[[str], None] = Options.notify
 ) -> list[Path]:
-    """Write a diagram, and beside a figure its style file. The result lists these files."""
+    """Write a diagram, and beside a figure its style file. The result lists these files.
+
+    >>> import zhx
+    >>> [path.name for path in zhx.save(zhx.gates.cx(3), "cx.svg")]
+    ['cx.svg']
+    """
     write_file(path, dumps(diagram, suffix := extension(path), notify))
     if suffix != ".tikz":
         return [Path(path)]

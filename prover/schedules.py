@@ -4,7 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from .goals import PASS, Equality, Outcome, pursue
-from .tactics import comparing, entries, forms, miters, parts, reducing, searching, single_rule
+from .tactics import (
+    comparing,
+    entries,
+    forms,
+    miters,
+    parts,
+    reducing,
+    searching,
+    shrinking,
+    single_rule,
+)
 
 Schedule = Sequence[Callable[[Equality], Outcome]]
 
@@ -58,3 +68,10 @@ PART: Schedule = [
 ]
 
 PATH_SUM = [forms.reduction, forms.simplification, forms.counted_form, forms.table_form]
+SIMPLIFY = [
+    shrinking.contraction,
+    shrinking.regions,
+    shrinking.path_sum,
+    shrinking.regions,
+    shrinking.search,
+]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from ..calculus.diagram import Diagram
 from ..calculus.numbers import Number
+from ..calculus.shown import as_html
 from ..rules.kernel.certificate import Certificate
 from ..rules.kernel.checker import Checked
 from ..rules.language.syntax import Rule
@@ -44,6 +45,8 @@ class Verdict:
     # The rules that the prover was allowed to use.
     rules: tuple[Rule, ...] = field(default=(), compare=False)
     missing: tuple[str, ...] = ()
+
+    _repr_html_ = as_html
 
     @cached_property
     def stages(self) -> list[Stage]:

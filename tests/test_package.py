@@ -47,14 +47,23 @@ def module_name(path):
 @pytest.mark.parametrize(
     "name", [module_name(p) for p in FILES if p.suffix == ".py" and ">>> " in p.read_text("utf-8")]
 )
-def test_docstrings(name):
-    result = doctest.testmod(importlib.import_module(name))
+def test_docstrings(name, request, tmp_path, monkeypatch):
+    module = importlib.import_module(name)
+    if "zhx.Store()" in Path(module.__file__).read_text("utf-8"):
+        request.getfixturevalue("neo4j_home")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    result = doctest.testmod(module)
     assert result.attempted
     assert not result.failed
 
 
-def test_the_public_names_exist():
-    assert all(callable(getattr(zhx, name)) for name in zhx.__all__)
+def test_each_public_name_is_in_the_manual_and_has_an_example():
+    manual = (ROOT / "docs" / "python.md").read_text("utf-8")
+    for name in zhx.__all__:
+        assert re.search(rf"`(zhx\.)?{name}\b", manual), name
+        assert ">>> " in getattr(zhx, name).__doc__, name
+    assert set(re.findall(r"\bzhx\.(\w+)", manual)) <= {*zhx.__all__, "__all__"}
 
 
 def verbs(command, path=()):

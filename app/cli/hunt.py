@@ -12,7 +12,6 @@ from .common import json_option, report, rules_option
 if TYPE_CHECKING:
     from ...db.store.hunts import Equation
     from ...search.hunt.findings import Findings
-    from ...search.hunt.quest import Theory
 
 _HEADINGS = {
     "underivable": "The smallest counterexamples: true, but underivable",
@@ -49,16 +48,6 @@ def theory_options(command: Callable[..., None]) -> Callable[..., None]:
     ):
         command = option(command)
     return command
-
-
-def read_theory(
-    dim: int, rules: str, elements: int | None, models: tuple[str, ...], budget: int | None
-) -> "Theory":
-    from ...prover.refutation.countermodels import read_models
-    from ...search.hunt.quest import BUDGET, Theory
-
-    own = [model for file in models for model in read_models(file)]
-    return Theory.of(dim, rules, elements, own, BUDGET if budget is None else budget)
 
 
 @contextmanager
@@ -167,9 +156,6 @@ def show(
 @click.option("--no-store", is_flag=True, help="Use no database. The hunt cannot be resumed then.")
 @json_option
 def command(
-    wires: int,
-    size: int,
-    labels: str | None,
     proofs: str | None,
     adopt: str | None,
     jobs: int | None,
@@ -186,12 +172,10 @@ def command(
     from ...db.store import Store
     from ...rules.language.spelling import existing
     from ...search.hunt import adoption
-    from ...search.hunt.census import read_labels
-    from ...search.hunt.hunting import hunt
-    from ...search.hunt.quest import Quest
+    from ...search.hunt.asking import hunt, quest_of
 
-    theory = read_theory(**options)
-    quest = Quest(theory, wires, size, () if labels is None else read_labels(labels, theory.dim))
+    # Bad input is refused before the database is started.
+    quest = quest_of(**options)
     if adopt:
         existing(adopt)
     notes = tuple(f"{sentence}." for sentence in quest.theory.unusable())
@@ -201,7 +185,7 @@ def command(
         stages() as progress,
     ):
         where = {"jobs": jobs, "scheduler": scheduler, "proofs": proofs, "timeout": timeout}
-        findings = hunt(quest, store, progress=progress, **where)
+        findings = hunt(store=store, progress=progress, **options, **where)
     if not findings.finished:
         rest = "Give it more time" if no_store else "The same command goes on from here"
         notes += (f"The time ran out, so this is only the part that was settled. {rest}.",)

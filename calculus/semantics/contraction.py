@@ -74,7 +74,12 @@ def matrix(diagram: Diagram | Fused) -> Matrix:
 
 @without_collection()
 def float_matrix(diagram: Diagram | Fused) -> np.ndarray:
-    """The matrix as complex floats."""
+    """The matrix as complex floats.
+
+    >>> import zhx
+    >>> zhx.float_matrix(zhx.gates.cx(3)).shape
+    (9, 9)
+    """
     net = _network(diagram)
     for label in {factor.label for factor in net.factors} - {None}:
         if symbols := label_symbols(label):

@@ -26,7 +26,13 @@ RETURN schema.version, schema.labelling
 
 
 class Store:
-    """The database, with its schema in place. Close it, or use it in a `with` block."""
+    """The database, with its schema in place. Close it, or use it in a `with` block.
+
+    >>> import zhx
+    >>> with zhx.Store() as store:
+    ...     store.diagram(*store.put([zhx.gates.h(3)]))
+    parse('dim 3; in i0; out o0; H(i0 o0)')
+    """
 
     def __init__(self, database: Database | None = None) -> None:
         self._owned = database is None

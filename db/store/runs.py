@@ -10,6 +10,7 @@ from neo4j import ManagedTransaction
 
 from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError, TooLarge, ZhxError, quoted
+from ...calculus.shown import as_html
 from .diagrams import Store
 from .fused import FUSE, UNFUSED, arity_properties, ensure_fused, write_fused
 from .graph import CREATE, MISSING, PLAN_ONCE, Keyed, keyed, write_diagrams
@@ -33,6 +34,8 @@ class Run:
     settings: dict[str, Any]
     state: dict[str, Any]
     target: str | None = None
+
+    _repr_html_ = as_html
 
     @property
     def is_fused(self) -> bool:

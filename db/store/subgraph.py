@@ -23,13 +23,23 @@ _FURTHER = "side", "level", "tried", "partial"
 
 
 def to_subgraph(diagram: Diagram) -> Any:
-    """A Draft node that HAS the generators and the boundary, which are joined by WIRE."""
+    """A Draft node that HAS the generators and the boundary, which are joined by WIRE.
+
+    >>> import zhx
+    >>> len(zhx.to_subgraph(zhx.gates.h(3)).nodes)
+    4
+    """
     _, nodes, relationships = _parts(diagram)
     return _py2neo().Subgraph(nodes, relationships)
 
 
 def from_subgraph(subgraph: Any) -> Diagram:
-    """The diagram in a subgraph: one made by `to_subgraph`, or a stored one, with its wires."""
+    """The diagram in a subgraph: one made by `to_subgraph`, or a stored one, with its wires.
+
+    >>> import zhx
+    >>> zhx.from_subgraph(zhx.to_subgraph(zhx.gates.h(3)))
+    parse('dim 3; in i0; out o0; H(i0 o0)')
+    """
     heads = [n for n in subgraph.nodes if n.has_label("Draft") or n.has_label("Diagram")]
     if len(heads) != 1:
         raise InputError(f"the subgraph must hold one Draft or Diagram node, not {len(heads)}")
@@ -38,7 +48,14 @@ def from_subgraph(subgraph: Any) -> Diagram:
 
 
 def run_to_subgraph(store: Store, run_id: str) -> Any:
-    """A RunCopy node that HOLDS a Draft for each diagram, with REWRITES between them."""
+    """A RunCopy node that HOLDS a Draft for each diagram, with REWRITES between them.
+
+    >>> import zhx
+    >>> with zhx.Store() as store:
+    ...     run = zhx.explore(store, zhx.gates.h(3), "h4", max_diagrams=2)
+    ...     "RunCopy" in zhx.run_to_subgraph(store, run.id).labels()
+    True
+    """
     py2neo = _py2neo()
     records = run_records(store, run_id)
     run = py2neo.Node("RunCopy", **next(records)[1])

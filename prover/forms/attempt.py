@@ -8,6 +8,7 @@ from itertools import groupby
 from ...calculus.canonical import key
 from ...calculus.diagram import Diagram
 from ...calculus.fused import fuse, unfuse
+from ...calculus.shown import as_html
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import Checked, admitted, check
 from ..budget import LIMITS
@@ -53,6 +54,8 @@ class Attempt:
     stage: str | None = None
     # Each named stage, with the number of the certificate's steps that were made before it.
     begun: tuple[tuple[str, int], ...] = field(default=(("fuse", 0),), repr=False)
+
+    _repr_html_ = as_html
 
     @cached_property
     def _stretches(self) -> list[Stretch]:

@@ -11,6 +11,7 @@ import lark
 
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.files import tidy
+from ...calculus.shown import as_html
 from .arithmetic import Expression
 
 MAX_TEXT = 1_000_000
@@ -71,6 +72,8 @@ class Rule:
     nonzero: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
     # The packed certificate of a saved lemma, from the lines `#proof NAME ...` of its file.
     proof: str = field(default="", repr=False)
+
+    _repr_html_ = as_html
 
     def __hash__(self) -> int:
         return hash(self.text)

@@ -51,6 +51,11 @@ def explore(
 
     A name among the `rules` may have a direction of its own, as in `hs:backward`.
     With a `target`, the search is up to fusion and from both ends, and stops when they meet.
+
+    >>> import zhx
+    >>> with zhx.Store() as store:
+    ...     zhx.explore(store, zhx.parse("Z()", 3), "basic", target=zhx.parse("sqrt^2", 3)).stop
+    'met'
     """
     began = time.monotonic()
     run = start(store, diagram, rules, name=name, target=target, **settings)

@@ -8,18 +8,22 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from ...calculus.diagram import Diagram
 from ...calculus.errors import TooLarge
 from ...calculus.models import Model, TallyModel, model_from_json
 from ...calculus.semantics import matrix
 from ...calculus.semantics.matrices import Matrix
+from ...calculus.shown import as_html
 from ...calculus.text import parse
 from ...db.store import Store
 from ...db.store.hunts import Equation, MatrixClass, get_hunt, stored_classes
-from ...rules.kernel.certificate import loads
+from ...rules.kernel.certificate import Certificate, loads
 from ...rules.kernel.countermodel import Difference, difference
 from ...rules.kernel.satisfaction import rule_holds
 from ...rules.language.elaboration import elaborate
 from ...rules.language.shipped import shipped
+from ...rules.language.syntax import Rule, parse_rules
+from .adoption import equation_text, rule_name, rule_text
 from .quest import Quest
 
 ZERO_ROW = "The row 'zero' is one more equation: that zero equals sqrt times zero."
@@ -33,6 +37,34 @@ class Counts(NamedTuple):
     proved: int
     underivable: int
     open: int
+
+
+class Counterexample:
+    """A true equation, with the name of a `model` of the rules in which it fails."""
+
+    _repr_html_ = as_html
+
+    def __init__(self, equation: Equation) -> None:
+        self._equation = equation
+        self.name, self.model, self.remark = equation.name, equation.model, equation.remark
+        self.lhs: Diagram = parse(equation.lhs)
+        self.rhs: Diagram = parse(equation.rhs)
+
+    @property
+    def certificate(self) -> Certificate:
+        return loads(self._equation.certificate or "")
+
+    @property
+    def breaking_rules(self) -> list[str]:
+        """The shipped rules that fail in the model."""
+        return breaking_rules(self._equation, self.lhs.dim)
+
+    def rule(self, name: str | None = None) -> Rule:
+        """The equation as a rule, to be listed with others wherever rules are chosen."""
+        return parse_rules(rule_text(self._equation, name or rule_name(self._equation)))[0]
+
+    def __repr__(self) -> str:
+        return f"<underivable: {equation_text(self._equation)}, which fails in {self.model}>"
 
 
 @dataclass
@@ -50,6 +82,17 @@ class Findings:
     _unproved: list[Equation] = field(default_factory=list, repr=False)
     _counts: Counter[tuple[int, str]] = field(default_factory=Counter, repr=False)
     _besides: Counter[str] = field(default_factory=Counter, repr=False)
+
+    _repr_html_ = as_html
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{k:,} {name}" for name, k in self.totals._asdict().items())
+        return f"<{'hunt' if self.finished else 'unfinished hunt'}: {counts}>"
+
+    @property
+    def counterexamples(self) -> list[Counterexample]:
+        """Every equation that is underivable, smallest first."""
+        return [*map(Counterexample, self.equations("underivable"))]
 
     def add(self, classes: Iterable[MatrixClass]) -> None:
         for found in classes:

@@ -1,16 +1,17 @@
 """Adding rules until every equation of a census is proved."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any
 
+from ...calculus.plurals import counted
 from ...calculus.text import parse
 from ...db.store.hunts import Equation
 from ...prover.proving import derive
 from ...rules.language.schema import Schema
 from ...rules.language.shipped import is_shipped, shipped_set
-from ...rules.language.syntax import parse_rules
+from ...rules.language.syntax import Rule, parse_rules
 from ...rules.library import select
 from ..hunt.adoption import rule_text
 from ..hunt.findings import Findings, breaking_rules
@@ -18,6 +19,7 @@ from ..hunt.hunting import hunt
 from ..hunt.quest import Quest, tools
 from .bench import Bench
 from .minimising import minimize, size
+from .reports import Report
 
 MOST_RULES = 12
 # A candidate is judged by this many of the unproved equations, with this part of the budget.
@@ -26,7 +28,8 @@ _SAMPLE, _SHARE = 24, 10
 _EQUATIONS = 3
 
 
-class Completion(NamedTuple):
+@dataclass(repr=False)
+class Completion(Report):
     """The rules to add, each with the reason, and the last hunt, which had them.
 
     If that hunt is not `finished`, its counts are only of the part that it settled.
@@ -34,6 +37,46 @@ class Completion(NamedTuple):
 
     added: dict[Schema, str]
     findings: Findings
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Those that were added."""
+        return [schema.rule for schema in self.added]
+
+    @property
+    def left(self) -> dict[str, int]:
+        return {word: len(self.findings.equations(word)) for word in ("underivable", "open")}
+
+    @property
+    def closed(self) -> bool:
+        return self.findings.finished and not any(self.left.values())
+
+    @property
+    def claim(self) -> str:
+        quest, (underivable, unknown) = self.findings.quest, self.left.values()
+        lead = f"With {counted(len(self.added), 'more rule')},"
+        bounds = f"{counted(quest.wires, 'wire')} and size up to {quest.size}"
+        census = f"the census at d = {self.dim} with {bounds}"
+        if self.closed:
+            return f"{lead} all {self.findings.totals.proved:,} equations of {census} are proved."
+        if self.findings.finished:
+            return f"{lead} {census} still has {underivable:,} underivable and {unknown:,} open."
+        return f"{lead} {census} was not settled to its end."
+
+    def details(self) -> Iterator[str]:
+        for schema, why in self.added.items():
+            yield from (f"  {schema.rule.text}", f"    When it was added, {why}.")
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "added": [rule.name for rule in self.rules],
+            **self.left,
+            "closed": self.closed,
+            "finished": self.findings.finished,
+            "limit": self.limit,
+            "proved": self.findings.totals.proved,
+            "rules": [rule.standalone for rule in self.rules],
+        }
 
 
 def complete(
@@ -69,7 +112,7 @@ def complete(
             added, findings = {schema: added[schema] for schema in kept}, fewer
     if proofs and findings.finished:
         hunted(list(added), proofs)
-    return Completion(added, findings)
+    return Completion(bench.dim, bench.limit, added, findings)
 
 
 def _unproved(findings: Findings) -> list[Equation]:

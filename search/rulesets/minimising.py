@@ -1,21 +1,90 @@
 """A subset of some rules that derives all the rest."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from ...prover.search.facts import POLYNOMIALS
 from ...rules.kernel.copies import original
 from ...rules.language.arithmetic import value
 from ...rules.language.schema import Schema
-from ..hunt.independence import Status, is_built_in
+from ...rules.language.shipped import is_shipped
+from ...rules.language.syntax import Rule
+from ...rules.library import provenance
+from ..hunt.independence import Status, circles, is_built_in
 from .bench import Bench
+from .comparison import least_arity
+from .reports import Report, reach, rows
 
 
-class Minimum(NamedTuple):
+@dataclass(repr=False)
+class Minimum(Report):
     """What the other kept rules make of each kept one, and the proofs of the rest from those."""
 
     kept: dict[Schema, Status]
     dropped: dict[Schema, Status]
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Those that are kept."""
+        return [schema.rule for schema in self.kept]
+
+    @property
+    def claim(self) -> str:
+        if not self.dropped:
+            return f"At d = {self.dim}, no rule was derived from the others."
+        extent = reach(least_arity(self.dropped.values()))
+        return f"At d = {self.dim}, these rules derive the other {len(self.dropped)}, {extent}."
+
+    def sections(self) -> Iterator[tuple[str, list[Status]]]:
+        yield "", [*self.kept.values()]
+        yield from [("Dropped:", [*self.dropped.values()])] * bool(self.dropped)
+
+    def facts(self) -> dict[str, Any]:
+        kept, dropped = [*self.kept.values()], [*self.dropped.values()]
+        return {
+            "kept": [status.rule for status in kept],
+            "dropped": [status.rule for status in dropped],
+            "independent": [status.rule for status in kept if status.verdict == "independent"],
+            "arity": least_arity(dropped),
+            "limit": self.limit,
+            "rules": rows(kept + dropped),
+        }
+
+
+@dataclass(repr=False)
+class Independence(Report):
+    """What all the other rules make of each rule."""
+
+    statuses: dict[Schema, Status]
+
+    @property
+    def claim(self) -> str:
+        return f"At d = {self.dim}, the other rules make this of each rule."
+
+    def sections(self) -> Iterator[tuple[str, list[Status]]]:
+        yield "", [*self.statuses.values()]
+
+    def details(self) -> Iterator[str]:
+        for group in (groups := circles([*self.statuses.values()])):
+            yield f"Warning: these are derived in a circle: {', '.join(group)}."
+        if groups:
+            advice = "'zhx rules minimize' says which can go"
+            yield f"Deleting all of a circle may lose strength. {advice}."
+        yield provenance(schema.name for schema in self.statuses if is_shipped(schema.rule))
+
+    def facts(self) -> list[dict[str, Any]]:
+        statuses = [*self.statuses.values()]
+        circle = {name: group for group in circles(statuses) for name in group}
+        return [row | {"circle": circle.get(row["rule"], [])} for row in rows(statuses)]
+
+
+def independence(bench: Bench, schemas: Sequence[Schema]) -> Independence:
+    statuses = {
+        schema: bench.entails((other.rule for other in schemas if other is not schema), schema)
+        for schema in bench.each("Rule", schemas)
+    }
+    return Independence(bench.dim, bench.limit, statuses)
 
 
 def size(schema: Schema) -> int:
@@ -47,4 +116,5 @@ def minimize(bench: Bench, schemas: Sequence[Schema], besides: Sequence[Schema] 
             kept.append(schema)
     kept.sort(key=schemas.index)
     statuses = {schema: from_kept(schema) for schema in bench.each("Independence", kept)}
-    return Minimum(statuses, {schema: dropped[schema] for schema in schemas if schema in dropped})
+    dropped = {schema: dropped[schema] for schema in schemas if schema in dropped}
+    return Minimum(bench.dim, bench.limit, statuses, dropped)

@@ -4,12 +4,12 @@ A pair is joined with its boundary held fixed, as in Bonchi, Gadducci, Kissinger
 Zanasi, "Confluence of graph rewriting with interfaces" (2017). It then joins in every context.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, count, permutations
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused, unfuse
@@ -24,13 +24,16 @@ from ...rules.kernel.replay import instance
 from ...rules.kernel.step import Side
 from ...rules.language.schema import Schema
 from ...rules.language.spelling import add_rules, rule_line
-from ...rules.library import named, select
+from ...rules.language.syntax import Rule, parse_rules
+from ...rules.library import select
 from ...rules.matching.fusion import rule_matches
 from ...rules.matching.hypergraph import Hypergraph
 from ...rules.matching.match import Match
 from ...rules.matching.uses import Use
+from ..explore.settings import with_directions
 from .bench import Bench
 from .overlaps import overlaps
+from .reports import Report
 
 ARITY = 2
 # Each counts something in a side. A rule changes it by the same amount in every context.
@@ -81,9 +84,23 @@ class Pair(NamedTuple):
     def equation(self) -> str:
         return self.rule("").partition(": ")[2]
 
+    @property
+    def heading(self) -> str:
+        why = "nothing more rewrites them" if self.exhausted else "the budget ran out"
+        return f"{self.rules[0]} and {self.rules[1]}, where {why}:"
 
-@dataclass
-class Confluence:
+    def free_name(self, taken: Container[str]) -> str:
+        stem = "-".join(one.schema.name for one in self.rules)
+        return next(name for k in count(1) if (name := f"{stem}-{k}") not in taken)
+
+    def facts(self) -> dict[str, Any]:
+        diagrams = zip(("peak", "lhs", "rhs"), (self.peak, *self.ends), strict=True)
+        facts = {"rules": [*map(str, self.rules)], "exhausted": self.exhausted}
+        return facts | {"rule": self.rule("pair")} | {k: str(unfuse(v)) for k, v in diagrams}
+
+
+@dataclass(repr=False)
+class Confluence(Report):
     """`gaps` says what was not checked. `measure` is one that every instance decreases."""
 
     arity: int | None
@@ -116,14 +133,41 @@ class Confluence:
             return [*lines, "Confluence is not shown."]
         return [*lines, f"So {rules} are locally confluent, but confluence is not shown."]
 
+    @property
+    def claim(self) -> str:
+        return " ".join(self.account())
 
-def oriented(sets: str, dim: int) -> list[tuple[Schema, bool]]:
+    @property
+    def rules(self) -> list[Rule]:
+        """Each pair that is not joined, as a rule."""
+        return parse_rules("\n".join(_as_rules(self.unjoined, set()).values()))
+
+    def details(self) -> Iterator[str]:
+        for pair in self.unjoined:
+            yield from ("", pair.heading, f"  {pair.equation}")
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "pairs": len(self.pairs),
+            "joined": len(self.pairs) - len(self.unjoined),
+            "unjoined": [pair.facts() for pair in self.unjoined],
+            "arity": self.arity,
+            "measure": self.measure,
+            "confluent": self.confluent,
+            "gaps": list(self.gaps),
+            "limit": self.limit,
+        }
+
+    def certificates(self) -> Iterator[tuple[str, Sequence[Certificate]]]:
+        for name, joined in (("joined", True), ("unjoined", False)):
+            yield name, [pair.certificate for pair in self.pairs if pair.joined == joined]
+
+
+def oriented(sets: str | Iterable[str | Rule], dim: int) -> list[tuple[Schema, bool]]:
     """The rules in SETS, each with whether it is among those named as in `hs:backward`."""
-    items = [item.strip() for item in sets.split(",") if item.strip()]
-    plain = [item.removesuffix(":backward").removesuffix(":forward") for item in items]
-    turned = [item.removesuffix(":backward") for item in items if item.endswith(":backward")]
-    backward = named(turned) if turned else []
-    return [(schema, schema.rule in backward) for schema in select(plain, dim)]
+    rules, directions = with_directions(sets)
+    ways = {"forward": [False], "backward": [True], "both": [False, True]}
+    return [(s, way) for s in select(rules, dim) for way in ways[directions.get(s.name, "forward")]]
 
 
 def critical_pairs(
@@ -133,7 +177,7 @@ def critical_pairs(
     every = (Oriented(s, b, tuple(a.items())) for s, b in rules for a in s.small_arities(arity))
     instances = [one for one in every if len({canonical_fused(s.fused) for s in one.sides}) > 1]
     variable = any(one.arities for one in instances)
-    found = Confluence(arity if variable else None, _measure(instances))
+    found = Confluence(bench.dim, None, arity if variable else None, _measure(instances))
     found.gaps |= dict.fromkeys(filter(None, map(_gap, instances)))
     seen: set[Hashable] = set()
     choices = list(combinations_with_replacement(instances, 2))
@@ -149,6 +193,7 @@ def critical_pairs(
             except OutOfWork:
                 found.gaps[f"the budget ran out among the overlaps of {first} and {second}"] = None
     if bench.limit:
+        found.limit = bench.limit
         found.gaps["it was stopped before all overlaps were listed"] = None
     return found
 
@@ -158,15 +203,19 @@ def adopt_pairs(pairs: Sequence[Pair], path: str | Path) -> list[str]:
     names: list[str] = []
 
     def paragraphs(taken: set[str]) -> list[str]:
-        names.clear()
-        for pair in pairs:
-            stem = "-".join(one.schema.name for one in pair.rules)
-            choices = (f"{stem}-{k}" for k in count(1))
-            names.append(next(name for name in choices if name not in {*taken, *names}))
-        return [f"{pair.rule(name)}\n" for pair, name in zip(pairs, names, strict=True)]
+        names[:] = lines = _as_rules(pairs, taken)
+        return [f"{line}\n" for line in lines.values()]
 
     add_rules(path, paragraphs)
     return names
+
+
+def _as_rules(pairs: Sequence[Pair], taken: set[str]) -> dict[str, str]:
+    lines: dict[str, str] = {}
+    for pair in pairs:
+        name = pair.free_name({*taken, *lines})
+        lines[name] = pair.rule(name)
+    return lines
 
 
 def _gap(one: Oriented) -> str | None:

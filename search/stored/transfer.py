@@ -45,7 +45,15 @@ def import_run(
 
 
 def run_from_subgraph(store: Store, subgraph: Any) -> Run:
-    """Store the run in a py2neo subgraph that `run_to_subgraph` made, under the id that it had."""
+    """Store the run in a py2neo subgraph that `run_to_subgraph` made, under the id that it had.
+
+    >>> import zhx
+    >>> with zhx.Store() as store:
+    ...     run = zhx.explore(store, zhx.gates.h(3), "h4", max_diagrams=2)
+    ...     zhx.run_from_subgraph(store, zhx.run_to_subgraph(store, run.id))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    zhx.calculus.errors.InputError: run ... is in this database already; delete it first
+    """
     records = subgraph_records(subgraph)
     return import_records(store, lambda: records, run_faults)
 

@@ -1,3 +1,4 @@
+import json
 import re
 from itertools import combinations
 from xml.etree import ElementTree
@@ -5,6 +6,7 @@ from xml.etree import ElementTree
 from browsing import MARKUP, Canvas, choose, part, saved
 from playwright.sync_api import expect
 
+from zhx import check
 from zhx.calculus.canonical import key
 from zhx.calculus.text import parse
 from zhx.loaders import loads
@@ -152,3 +154,16 @@ def test_a_long_matrix_can_be_cancelled_and_an_impossible_one_is_a_sentence(visi
     expect(page.get_by_text("Computing the matrix: ")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Computing the matrix was cancelled.")).to_be_visible()
+
+
+def test_simplify_offers_a_smaller_diagram_with_its_proof(visit):
+    canvas = Canvas(page := visit())
+    area(page).fill("dim 3; in a; out b; X(a p) X(p q) H(q b)")
+    expect(part(page, "formula")).to_be_visible()
+    holds(canvas, "in a; out b; X(a p) X(p q) H(q b)")
+    page.get_by_role("button", name="Simplify", exact=True).first.click()
+    expect(part(page, "simplified")).to_contain_text("Size 9 became 3")
+    assert check(json.loads(saved(page, "simplified-certificate"))).rhs.size == 3
+    page.get_by_role("button", name="Use the result").click()
+    expect(area(page)).not_to_have_value(re.compile("X"))
+    holds(canvas, "in a; out b; H(a b)")

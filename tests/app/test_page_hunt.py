@@ -35,6 +35,7 @@ def test_the_page_opens_on_the_finding_and_a_counterexample_is_adopted(visit, st
     basic = hunt(Quest(Theory.of(3, "basic"), wires=1, size=4), store).quest.id
     page = visit("counterexamples")
     expect(part(page, "finding-claim")).to_contain_text("cannot be derived from paper")
+    expect(part(page, "finding-3-0-breaking")).to_contain_text(re.compile(r"may help: .*zero"))
     # The Gauss sum and zero both have an odd number of H-boxes, and their other sides do not.
     for name in ("0-1", "3-0"):
         expect(part(page, f"finding-{name}-sides").locator("svg")).to_have_count(2)

@@ -66,6 +66,21 @@ def test_a_command_ends_at_any_moment_of_a_transaction(database):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.parametrize("presses", [1, 2])
+def test_a_notebook_is_interrupted_at_any_moment_of_a_commit(database, presses):
+    with connect() as other:
+        other.write(ROWS)
+        with ctrl_c(None) as calls:
+            other.write(ROWS)
+        for moment in range(
+            calls.index("commit") + 1, calls.index("__exit__", calls.index("commit")), 2
+        ):
+            gc.collect(0)
+            with pytest.raises(KeyboardInterrupt), ctrl_c(moment, presses):
+                other.write(ROWS)
+            assert [row[0] for row in other.read("RETURN $n", n=moment)] == [moment]
+
+
 @pytest.mark.parametrize(("presses", "answers"), [(1, True), (2, False)])
 def test_a_second_ctrl_c_does_not_wait(database, presses, answers):
     pressing = ctrl_c(1, presses, within="fetch_message")

@@ -59,7 +59,7 @@ def test_sets_are_compared_with_a_certificate_for_each_rule(first, second, relat
     sets = select(first, 3), select(second, 3)
     found = compare(bench(), *sets)
     assert (found.relation, found.arity) == (relation, arity)
-    for statuses, premises in zip(found, sets, strict=True):
+    for statuses, premises in zip((found.forward, found.backward), sets, strict=True):
         for status in statuses:
             for checked in map(check, status.certificates):
                 names = {schema.name for schema in premises}
@@ -68,7 +68,8 @@ def test_sets_are_compared_with_a_certificate_for_each_rule(first, second, relat
 
 
 def test_what_is_dropped_is_derived_from_what_is_kept():
-    kept, dropped = minimize(bench(), select("paper,h,h4,hopf,copy-x", 3))
+    found = minimize(bench(), select("paper,h,h4,hopf,copy-x", 3))
+    kept, dropped = found.kept, found.dropped
     names = {schema.name for schema in kept}
     assert names == {rule.name for rule in named("basic,fr")}
     assert len(dropped) == 6
@@ -81,13 +82,15 @@ def test_what_is_dropped_is_derived_from_what_is_kept():
 def test_a_cancelled_minimum_still_derives_what_it_drops(looks):
     calls = count()
     stopped = bench(cancelled=lambda: next(calls) >= looks)
-    kept, dropped = minimize(stopped, schemas := select("paper,lemmas", 3))
+    found = minimize(stopped, schemas := select("paper,lemmas", 3))
+    kept, dropped = found.kept, found.dropped
     assert (stopped.limit, len(kept) + len(dropped)) == ("cancelled", len(schemas))
     assert all(set(s.basis) <= {schema.name for schema in kept} for s in dropped.values())
 
 
 def test_completion_prefers_shipped_rules_and_closes_the_census():
-    added, findings = complete(bench(), Quest(Theory.of(3, "basic", 9, budget=10_000), 1, 4))
+    found = complete(bench(), Quest(Theory.of(3, "basic", 9, budget=10_000), 1, 4))
+    added, findings = found.added, found.findings
     assert [schema.name for schema in added] == ["fr", "zero"]
     again = hunt(Quest(Theory.of(3, "basic,fr,zero"), 1, 4))
     assert findings.totals == again.totals
@@ -96,7 +99,8 @@ def test_completion_prefers_shipped_rules_and_closes_the_census():
 
 def test_completion_names_an_equation_where_no_shipped_rule_helps():
     quest = Quest(Theory.of(4, "paper,scalars", 4, budget=10_000), 0, 4)
-    added, findings = complete(bench(4), quest, most=1)
+    found = complete(bench(4), quest, most=1)
+    added, findings = found.added, found.findings
     assert [schema.name for schema in added] == ["scalar-1"]
     assert findings.totals.proved > hunt(quest, grouped=False).totals.proved
 

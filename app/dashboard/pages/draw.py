@@ -14,7 +14,7 @@ from ....search.example import FIRST_DRAWING
 from ....search.explore.exploration import COSTS, DIRECTIONS, resume, start
 from ....search.explore.settings import MOST_FOR_TARGET, Settings
 from ....search.explore.targets import check_shapes
-from ..board import scenes
+from ..board import scenes, simplifier
 from ..board.scenes import Scene
 from ..board.sheets import Sheet, editor, find_selection, open_in_editor
 from ..runtime import waiting
@@ -22,6 +22,7 @@ from ..runtime.jobs import Job
 from ..runtime.services import store
 from ..runtime.shared import say, sentence, sentences, switch
 from ..runtime.waiting import Done
+from ..runtime.workspace import choice
 from ..widgets import fields
 from ..widgets.inputs import constructed, hand_over, uploaded
 from ..widgets.matrices import show_matrix
@@ -50,6 +51,8 @@ def page() -> None:
             find_selection()
         with st.container(), sentences():
             _actions(bar, sheets["diagram"], sheets["target"], settings)
+        with st.container(key="simplified"), sentences():
+            simplifier.show(sheets["diagram"].diagram)
         _meaning(sheets[active], active)
 
 
@@ -118,6 +121,7 @@ def _actions(bar: Any, sheet: Sheet, target: Sheet, settings: dict[str, Any] | I
     notes = {
         "Rewrite by hand": "Choose each rewrite yourself.",
         "Explore": "Let the search rewrite the diagram, towards the target if there is one.",
+        "Simplify": "Look for the smallest equal diagram, with a proof.",
         "Normalise": "Take the diagram to the Normal forms page.",
         "Prove": "Take the diagram and the target to the Prove page.",
     }
@@ -137,6 +141,11 @@ def _actions(bar: Any, sheet: Sheet, target: Sheet, settings: dict[str, Any] | I
         say(
             f"The diagram is not finished. {sheet.hint}" if sheet.text else "Draw a diagram.", "bad"
         )
+    elif pressed[0] == "Simplify":
+        if isinstance(settings, InputError):
+            raise settings
+        # The rules that this page offers by default suit exploring.
+        simplifier.launch(sheet.diagram, None if choice("rules") is None else settings["rules"])
     elif pressed[0] == "Normalise":
         hand_over("origin", sheet.text)
         switch("Normal forms")

@@ -23,7 +23,7 @@ from ....rules.library import named, provenance
 from ....search.example import example_hunt, finding
 from ....search.hunt.adoption import rule_name, rule_text
 from ....search.hunt.census import MAX_WIRES
-from ....search.hunt.findings import ZERO_ROW, Counts, Findings, stored_findings
+from ....search.hunt.findings import ZERO_ROW, Counts, Findings, breaking_rules, stored_findings
 from ....search.hunt.hunting import hunt
 from ....search.hunt.quest import BUDGET, Quest, Theory
 from ...proof_options import on_one_line
@@ -116,12 +116,22 @@ def _counterexamples(chosen: Hunt, findings: Findings) -> None:
             st.code(" = ".join(map(on_one_line, (verdict.lhs, verdict.rhs))), None, wrap_lines=True)
             if refuted:
                 show_model(refuted, chosen.dim, key)
+                _breaking(equation, chosen.dim, key)
             else:
                 show_claim(verdict, key)
             with st.container(horizontal=True, vertical_alignment="center"):
                 proof_downloads(verdict, f"{chosen.id}-{one.name}", key, list)
                 address_of = {"hunt": chosen.id, "equation": one.name}
                 st.button("Open", key=f"{key}-open", on_click=go, kwargs=address_of)
+
+
+def _breaking(equation: Equation, dim: int, key: str) -> None:
+    with st.container(key=f"{key}-breaking"), sentences():
+        names = waiting.result("Trying the rules", f"{key}-rules", breaking_rules, equation, dim)
+        if names:
+            say(f"Shipped rules that fail in this model, and so may help: {', '.join(names)}.")
+        else:
+            say("No shipped rule was seen to fail in this model.")
 
 
 def _title(one: Hunt) -> str:
@@ -188,11 +198,7 @@ def _form_of(quest: Quest) -> Form:
 
 def _start(quest: Quest) -> NoReturn:
     def work(job: Job[Done]) -> Done:
-        def progress(stage: str, done: int, total: int) -> None:
-            job.fraction = done / max(total, 1)
-            job.status = f"{stage.lower()}, {done:,} of {total:,}"
-
-        hunt(quest, store(), progress=progress, cancelled=job.cancel.is_set)
+        hunt(quest, store(), **job.staged)
         if quest.id in (one.id for one in list_hunts(store())):
             return Done({"hunt": quest.id})
         return Done(remark="It had nothing to store yet.")
@@ -286,6 +292,8 @@ def _equation(chosen: Hunt, findings: Findings, equation: Equation) -> None:
             if st.button("Adopt and hunt again", type="primary"):
                 _adopt(findings.quest, text)
     show_verdict(_checked(equation, "check"), f"{chosen.id}-{equation.name}", "verdict")
+    if equation.verdict == "underivable":
+        _breaking(equation, chosen.dim, "verdict")
     if equation.besides:
         say("Both sides are zero. The table counts this equation in its row 'zero'.")
 

@@ -1,6 +1,5 @@
 """The Rules page: a rule as an equation, with its soundness, matches, Cypher and derivation."""
 
-from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from itertools import islice
@@ -15,12 +14,12 @@ from ....calculus.text import parse
 from ....db.compiler.fusion import fusion_query
 from ....db.compiler.replacement import rewrite_query
 from ....db.store import browse
+from ....drawing.rules import sides_of, usual_arities
 from ....drawing.svg import svg
 from ....examples import examples
 from ....prover.proving import prove
-from ....rules.language.arithmetic import value
 from ....rules.language.elaboration import elaborate
-from ....rules.language.schema import Schema, describe, strands
+from ....rules.language.schema import describe
 from ....rules.language.shipped import SETS, is_shipped, shipped, shipped_set
 from ....rules.language.syntax import Rule
 from ....rules.library import is_proposed, named, provenance
@@ -38,21 +37,25 @@ from ..widgets import address, canvas, fields, own_rules, queries
 from ..widgets.pictures import download, downloads, equation
 from ..widgets.rule_choice import LARGEST_CHECKED_UNASKED, rules_input
 from ..widgets.verdicts import show_verdict
+from . import rule_sets
 
-_VIEWS = ("One rule", "All rules", "Write your own")
-_LARGEST_DRAWN = 3000
+_VIEWS = ("One rule", "All rules", "Write your own", "Rule sets")
 _SAMPLE, _LARGEST_SAMPLED, _MOST_SHOWN = 300, 100, 5
 
 
 def page() -> None:
     if "rule" in st.query_params and choice("view") not in (None, _VIEWS[0]):
         fields.put("view", None)
+    elif "result" in st.query_params and choice("view") != "Rule sets":
+        fields.put("view", "Rule sets")
     with st.sidebar:
         say("Rules", "title")
         view = fields.one_of("Show", "view", _VIEWS, widget=st.radio, then=_leave)
         dim = fields.number("Dimension d", "dim", 2, MAX_DIM, 3)
     if view == "All rules":
         _gallery(dim)
+    elif view == "Rule sets":
+        rule_sets.show(dim)
     elif rule := (_shipped_rule() if view == "One rule" else _own_rule(dim)):
         _rule(rule, dim)
 
@@ -83,6 +86,7 @@ def _open(name: str) -> None:
 
 def _leave(_: str) -> None:
     st.query_params.pop("rule", None)
+    st.query_params.pop("result", None)
 
 
 def _own_rule(dim: int) -> Rule | None:
@@ -111,22 +115,6 @@ def _own_rule(dim: int) -> Rule | None:
     return rules[name]
 
 
-def _usual_arities(schema: Schema) -> dict[str, int]:
-    arities = dict.fromkeys(schema.arities, 2)
-    return arities if schema.admits(arities) else next(schema.small_arities(4), arities)
-
-
-def _sides(schema: Schema, arities: dict[str, int]) -> list[Diagram] | None:
-    """An instance, with its first list of boundary wires bent to the left; None if it is huge."""
-    if max(value(side.size, arities) for side in (schema.lhs, schema.rhs)) > _LARGEST_DRAWN:
-        return None
-    bent = len(strands(schema.boundary[0], arities)) if len(schema.boundary) > 1 else 0
-    return [
-        replace(side, inputs=side.outputs[:bent], outputs=side.outputs[bent:])
-        for side in schema.instance(arities)
-    ]
-
-
 def _gallery(dim: int) -> None:
     say(f"{provenance(shipped())} All are shown at d = {dim}; click one to open it.")
     canvas.show(_cards(dim), "gallery", on_pick=_open)
@@ -137,7 +125,7 @@ def _cards(dim: int) -> str:
     cards = []
     for rule in shipped().values():
         schema = elaborate(rule, dim)
-        sides = schema and _sides(schema, _usual_arities(schema))
+        sides = schema and sides_of(schema, usual_arities(schema))
         absent = "Too large to draw." if schema else f"Not a rule at d = {dim}."
         body = "<span>=</span>".join(map(svg, sides)) if sides else absent
         cards.append(
@@ -184,7 +172,7 @@ def _rule(rule: Rule, dim: int) -> None:
         say(f"The condition of {rule.name} rules out d = {dim}.", "bad")
         return
     judged = _judged(rule, dim)
-    first = (judged and judged.arities) or _usual_arities(schema)
+    first = (judged and judged.arities) or usual_arities(schema)
     with st.sidebar:
         arities = {
             name: st.number_input(_arity_label(name), 0, 50, k, key=f"{rule.name}-{name}-{first}")
@@ -193,7 +181,7 @@ def _rule(rule: Rule, dim: int) -> None:
         direction = st.radio("Direction", ["forward", "backward"], horizontal=True)
     sound, sides = is_shipped(rule) or bool(judged and judged.checked), None
     with st.container(), sentences():
-        if sides := _sides(schema, arities):
+        if sides := sides_of(schema, arities):
             equation(svg(sides[0]), svg(sides[1]), "equation", _sign(rule, dim, arities, judged))
             with st.container(horizontal=True, vertical_alignment="center"):
                 say(f"The instance {describe(dim, arities)}.")

@@ -27,7 +27,7 @@ from ....rules.kernel.soundness import (
 )
 from ....rules.language.elaboration import elaborate
 from ....rules.language.syntax import Rule
-from ....rules.library import carried_proof
+from ....rules.library import carried_proof, unpacked
 from ....rules.matching.uses import Use
 from ....search.stored.derivations import derivation
 from ....search.stored.opened_moves import open_move
@@ -88,6 +88,10 @@ def of_run(run_id: str, revision: int) -> Evidence | None:
 
 def of_equation(equation: Equation) -> Evidence:
     return of_verdict(equation_verdict(equation))
+
+
+def of_packed(certificate: str) -> Evidence:
+    return of_verdict(certified(unpacked(certificate, "the stored result")))
 
 
 def of_path(run_id: str, key: str, revision: int) -> Evidence:

@@ -72,6 +72,15 @@ class Job(Generic[T]):
         """The same for an exploration, which counts diagrams."""
         return {"progress": self._found, "cancelled": self.cancel.is_set}
 
+    @property
+    def staged(self) -> dict[str, Any]:
+        """The same for a hunt or a rule set, which name their stages."""
+        return {"progress": self._stage, "cancelled": self.cancel.is_set}
+
+    def _stage(self, stage: str, done: int, total: int) -> None:
+        self.fraction = done / max(total, 1)
+        self.status = f"{stage[:1].lower()}{stage[1:]}, {done:,} of {total:,}"
+
     def _found(self, done: int, total: int) -> None:
         self.fraction, self.status = done / total, f"{done:,} of at most {total:,} diagrams"
 

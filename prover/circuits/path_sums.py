@@ -20,6 +20,8 @@ _COUNTED = 400
 # This many changes of basis in a row may fail to remove a variable.
 _PATIENCE = 30
 _MANY_VARIABLES = 100
+# A variable in two constraints and one cubic has no more terms than this.
+_FEW_TERMS = 5
 
 
 def reduce_circuit(total: Sum, observe: Observer = unobserved) -> None:
@@ -85,12 +87,8 @@ def _offer(total: Sum, y: int) -> Offer | None:
     if offer := release(total, y):
         return offer
     linear = max(map(len, cofactor)) <= 1
-    if (
-        linear
-        and total.dim > 2
-        and len(cofactor) > 2
-        and (offer := _in_echelon(total, y, cofactor))
-    ):
+    row = linear and total.dim > 2 and len(cofactor) > 2
+    if row and (offer := _uncomputed(total, y, cofactor) or _in_echelon(total, y, cofactor)):
         return offer
     choices = [
         (_cost(total, y, z, cofactor, linear), -z)
@@ -101,6 +99,28 @@ def _offer(total: Sum, y: int) -> Offer | None:
         return None
     cost, z = min(choices)
     return Offer(cost, "eliminate", partial(total.eliminate, y, -z))
+
+
+def _uncomputed(total: Sum, y: int, cofactor: Polynomial) -> Offer | None:
+    """Subtract a linear constraint from one that is nearly a multiple of it.
+
+    Such a pair computes a sum for a phase, and undoes it. Their difference restores the wire.
+    """
+    for z in solvable(total, cofactor):
+        if z in total.pinned or len(total.at[z]) > _FEW_TERMS or not total.is_heavy(z):
+            continue
+        if len(rows := _other_rows(total, y, z)) == 1:
+            other = total.constraint(rows[0])
+            factor = -other[z,] * pow(cofactor[z,], -1, total.dim)
+            both = cofactor.keys() | other.keys()
+            left = sum(
+                (other.get(m, 0) + factor * cofactor.get(m, 0)) % total.dim > 0 for m in both
+            )
+            if 2 * left <= len(other):
+                return Offer(
+                    left - len(other), "solve", partial(total.shift, y, {(rows[0],): factor})
+                )
+    return None
 
 
 def _in_echelon(total: Sum, y: int, cofactor: Polynomial) -> Offer | None:
@@ -155,7 +175,9 @@ def _cost(total: Sum, y: int, z: int, cofactor: Polynomial, linear: bool) -> flo
     if len(terms) == 1 and not boxes:
         return -_NONLINEAR
     cost = boxes * (width * (width + 1) - 1)
-    if len(terms) > 2 and (linear or len(terms) * width > _COUNTED):
+    # `_counted` puts the sum in only once, and so would take a power of z for cheap.
+    powers = any(legs.count(z) > 1 for legs in terms)
+    if powers or (len(terms) > 2 and (linear or len(terms) * width > _COUNTED)):
         cost += growth(total, z, width)
     else:
         gained, lost = _counted(total, y, z, cofactor)

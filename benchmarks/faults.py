@@ -54,10 +54,12 @@ def require(condition: bool, failure: str) -> None:
 
 
 class Trials:
-    def __init__(self, home: Path, rng: random.Random, diagrams: int) -> None:
+    def __init__(self, home: Path, rng: random.Random, diagrams: int, fused: bool = False) -> None:
         self.home, self.rng, self.archive = home, rng, home.parent / "run.zhrun"
         (start := home.parent / "hopf.zh").write_text(examples()["hopf"])
         rules = ("--rules", "zs,id,x-id,hopf", "--max-size", 30)
+        if fused:
+            rules = ("--rules", "h4,hopf,ba1", "--modulo", "fusion")
         self.exploring = ("explore", start, *rules, "--max-diagrams", diagrams)
         self.hunting = ("hunt", "-d", 3, "--wires", 1, "--size", 5)
         self.seconds: dict[str, float] = {}
@@ -187,12 +189,14 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--diagrams", type=int, default=1500, help="the size of each run")
+    parser.add_argument("--fusion", action="store_true", help="explore modulo fusion")
+    parser.add_argument("--works", nargs="+", choices=WORKS, default=WORKS)
     options = parser.parse_args()
     rng, kills = random.Random(options.seed), Counter[tuple[str, str]]()
     with scratch_home() as home:
-        trials = Trials(home, rng, options.diagrams)
+        trials = Trials(home, rng, options.diagrams, options.fusion)
         for number in range(options.trials):
-            work = WORKS[number % len(WORKS)]
+            work = options.works[number % len(options.works)]
             victim = "server" if work != "download" and number % 3 == 0 else "client"
             attempt: Callable[[str], bool] = getattr(trials, work.replace("import", "import_"))
             hit, start = False, time.monotonic()

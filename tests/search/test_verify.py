@@ -19,6 +19,7 @@ from zhx.db.store.runs import get_run, list_runs, members
 from zhx.prover.proving import prove
 from zhx.rules.language.syntax import parse_rules
 from zhx.search.explore import explore, resume
+from zhx.search.stored import integrity
 from zhx.search.stored.attempts import normalize_into, store_verdict
 from zhx.search.stored.integrity import verify
 from zhx.search.stored.transfer import export_run, import_run
@@ -100,6 +101,18 @@ def test_damage_to_a_fused_graph_is_caught(store, damage, problem):
     store.database.write(ROOT + damage)
     assert problem in "\n".join(verify(store).problems)
     empty(store)
+
+
+def test_other_processes_find_the_same_damage(store, run, monkeypatch):
+    explore(store, START, "h4,hopf", modulo="fusion", max_diagrams=20, engine="memory")
+    store.database.write("MATCH ()-[s:STEP {first: true}]->() SET s.direction = 'backward'")
+    store.database.write(WIRE + "DELETE w")
+    alone = verify(store)
+    assert {text.split()[0] for text in alone.problems} == {"diagram", "run"}
+    monkeypatch.setattr(integrity, "_LEAST_SHARED", 0)
+    monkeypatch.setattr(integrity, "_BUNDLE", 7)
+    monkeypatch.setattr(integrity, "cores", lambda: 2)
+    assert verify(store) == alone
 
 
 def restore(store, path):

@@ -2,6 +2,7 @@
 
 import click
 
+from ...calculus.errors import InputError
 from ...calculus.plurals import counted
 from .common import json_option, progress, report
 
@@ -31,19 +32,22 @@ def command(
     PATTERN is one side of a rule. A wire that it names once may lead anywhere.
     """
     from ...db.store import Store
+    from ...db.store.runs import get_run
     from ...search.stored.finding import find, one_line, pattern_query, pattern_rule
 
     rule = pattern_rule(pattern, dim)
-    if cypher and run is None:
-        query = pattern_query(rule, 3 if dim is None else dim)
+    if cypher:
+        if limit is not None:
+            raise InputError("--cypher prints a query for all the diagrams, so it takes no --limit")
+        if run is not None:
+            with Store() as store:
+                dim = get_run(store, run, dim).dim
+        query = pattern_query(rule, 3 if dim is None else dim, run)
         report(as_json, {"query": query}, query)
         return
     with Store() as store, progress("Fusing") as advance:
         most = (0 if as_json else 25) if limit is None else limit
         found = find(store, rule, dim, run, most or None, advance)
-    if cypher:
-        report(as_json, {"query": found.queries[0]}, found.queries[0])
-        return
     lines = [f"{one.key}  {one_line(one.zh)}" for one in found.diagrams]
     lines.append(f"The pattern is in {found.count:,} of {counted(found.searched, 'diagram')}.")
     if len(found.diagrams) < found.count:

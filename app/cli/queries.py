@@ -34,10 +34,7 @@ def command(
         chosen = [query for query in chosen if query.takes_run]
     if run is not None and name == RULE_MATCHES:
         with Store() as store:
-            own = get_run(store, run).dim
-        if dim not in (None, own):
-            raise InputError(f"run {run} has d = {own}, not {dim}")
-        dim = own
+            dim = get_run(store, run, dim).dim
     if rule is not None or dim is not None or backward:
         if name != RULE_MATCHES:
             raise InputError(f"--rule, --dim and --backward belong to the query {RULE_MATCHES}")

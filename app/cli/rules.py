@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from ...calculus.errors import InputError
 from ._rule_proofs import prove
@@ -82,7 +83,7 @@ def show(name: str, file: str | None, dim: int, arity: int, as_json: bool) -> No
 @click.option("--backward", is_flag=True, help="Apply the rule from right to left.")
 @click.option("--diagram", "keys", multiple=True, metavar="KEY",
               help="Rewrite this diagram. Repeatable.  [default: all]")  # fmt: skip
-@click.option("--run", help="Rewrite only the diagrams of this run.")
+@click.option("--run", help="Rewrite only the diagrams of this run, at its d.")
 @click.option("--modulo", type=click.Choice(["fusion"]), help="Match in the fused forms.")
 @click.option("--write", is_flag=True, help="Also store each result, as a Draft.")
 @json_option
@@ -111,12 +112,24 @@ def cypher(
         raise InputError(
             "--write is for rules as drawn; modulo fusion, 'zhx explore' stores results"
         )
+    if run is not None:
+        dim = _dim_of_run(run, dim)
     (schema,) = select(rules, dim)
     if modulo:
         query = fusion_query(schema, backward, keys or None, run)
     else:
         query = rewrite_query(plan(schema, backward), keys or None, write, run)
     report(as_json, {"name": rules[0].name, "dim": dim, "query": query}, query)
+
+
+def _dim_of_run(run: str, dim: int) -> int:
+    """A query at another d would find nothing in the run."""
+    from ...db.store import Store
+    from ...db.store.runs import get_run
+
+    source = click.get_current_context().get_parameter_source("dim")
+    with Store() as store:
+        return get_run(store, run, None if source == ParameterSource.DEFAULT else dim).dim
 
 
 @command.command(epilog="Example: zhx rules check examples/mine.zhr -d 5")

@@ -181,8 +181,12 @@ def matrix_digest(diagram: Diagram) -> str | None:
         return None
 
 
-def get_run(store: Store, run_id: str) -> Run:
-    return _one(store.database.read(_READ_RUN, batch={"run": run_id}), run_id)
+def get_run(store: Store, run_id: str, dim: int | None = None) -> Run:
+    """A run, which must be of the dimension if one is given."""
+    run = _one(store.database.read(_READ_RUN, batch={"run": run_id}), run_id)
+    if dim not in (None, run.dim):
+        raise InputError(f"run {run.id} has d = {run.dim}, not {dim}")
+    return run
 
 
 def list_runs(store: Store, kind: str | None = None) -> list[Run]:

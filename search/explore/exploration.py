@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from ...rules.language.shipped import is_shipped
 from ...rules.language.syntax import Rule
 from ...rules.library import select
 from .driver import Driver
-from .filters import check_filter
+from .filters import blamed_on_filter, check_filter
 from .paths import path_uses
 from .rewrites import add_steps
 from .settings import (
@@ -125,7 +126,9 @@ def resume(
     run = replace(run, settings=run.settings | changes)
     if (where := run_settings(run).where) is not None:
         check_filter(store, where)
-    return Driver(store, run, progress or (lambda done, total: None), cancelled or bool, began).go()
+    driver = Driver(store, run, progress or (lambda done, total: None), cancelled or bool, began)
+    with nullcontext() if where is None else blamed_on_filter():
+        return driver.go()
 
 
 def reach(

@@ -1,7 +1,11 @@
 """A user's condition on matches, in Cypher."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from ...calculus.errors import InputError
 from ...db import console
+from ...db.connection import DatabaseError
 from ...db.store import Store
 
 # It binds what `db.compiler.fusion` binds for a filter, and gives no row.
@@ -21,3 +25,14 @@ def check_filter(store: Store, where: str) -> None:
     except InputError as error:
         names = "g, rule, direction, growth, arities, boxes and spiders"
         raise InputError(f"{error.cause}; a filter is a condition on {names}", "--where") from None
+
+
+@contextmanager
+def blamed_on_filter() -> Iterator[None]:
+    """Some faults of a filter, such as a division by zero, show only when it meets a match."""
+    try:
+        yield
+    except DatabaseError as error:
+        if not error.code.startswith("Neo.ClientError.Statement"):
+            raise
+        raise InputError(f"the filter failed on a match, and {error}", "--where") from None

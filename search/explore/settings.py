@@ -95,12 +95,24 @@ def with_directions(rules: str | Iterable[str | Rule]) -> tuple[list[Rule], dict
     return named(items), directions
 
 
+def oriented(
+    sets: str | Iterable[str | Rule], dim: int, usual: str = "forward"
+) -> list[tuple[Schema, bool]]:
+    """Each rule in SETS with whether it is applied backward, twice if it is applied both ways."""
+    rules, own = with_directions(sets)
+    return _oriented(select(rules, dim), own, usual)
+
+
+def _oriented(schemas: list[Schema], own: dict[str, str], usual: str) -> list[tuple[Schema, bool]]:
+    return [(one, back) for one in schemas for back in DIRECTIONS[own.get(one.name, usual)]]
+
+
 def directed_rules(run: Run) -> list[tuple[Schema, bool]]:
-    """Each rule of a run with whether it is applied backward, twice if it is applied both ways."""
+    """The same for the rules of a run."""
     own, usual = run.settings.get("directions", {}), run_settings(run).direction
     if not isinstance(own, dict) or not all(way in tuple(DIRECTIONS) for way in own.values()):
         raise InputError(f"the directions of the rules of run {run.id} cannot be read")
-    return [(one, back) for one in run_rules(run) for back in DIRECTIONS[own.get(one.name, usual)]]
+    return _oriented(run_rules(run), own, usual)
 
 
 def run_rules(run: Run) -> list[Schema]:

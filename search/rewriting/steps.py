@@ -15,13 +15,12 @@ from ...prover.record.outline import Stage
 from ...rules.kernel.certificate import Certificate
 from ...rules.kernel.checker import Checked, check
 from ...rules.language.syntax import Rule
-from ...rules.library import select
 from ...rules.matching.fusion import ANY_GROWTH, matches
 from ...rules.matching.hypergraph import Hypergraph
 from ...rules.matching.patterns import patterns
 from ...rules.matching.uses import Use
 from ..explore.rewrites import DEFAULT_MAX_GROWTH
-from ..explore.settings import with_directions
+from ..explore.settings import oriented
 from .derivation import Derivation
 
 Rules = str | Iterable[str | Rule]
@@ -87,16 +86,13 @@ def rewrites(
     >>> step.rule, step.result
     ('h4', parse('dim 3; in i0; out i0'))
     """
-    chosen, directions = with_directions(rules)
     host, growth = Hypergraph(fuse(diagram)), (ANY_GROWTH[0], max_growth)
     found: dict[tuple[str, bool, Fused], Step] = {}
-    for schema in select(chosen, diagram.dim):
-        way = directions.get(schema.name, "both")
-        for backward in (False, True) if way == "both" else (way == "backward",):
-            every = (matches(p, host, tick, growth=growth) for p in patterns(schema, backward))
-            for match in (match for some in every for match in some):
-                result = canonical_fused(match.result())
-                if (name := (schema.name, backward, result)) not in found:
-                    match.check_sound()
-                    found[name] = Step(diagram, [match.use()], folded(result))
+    for schema, backward in oriented(rules, diagram.dim, "both"):
+        every = (matches(p, host, tick, growth=growth) for p in patterns(schema, backward))
+        for match in (match for some in every for match in some):
+            result = canonical_fused(match.result())
+            if (name := (schema.name, backward, result)) not in found:
+                match.check_sound()
+                found[name] = Step(diagram, [match.use()], folded(result))
     return Steps(sorted(found.values(), key=lambda step: step.result.size))

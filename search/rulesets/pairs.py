@@ -4,7 +4,7 @@ A pair is joined with its boundary held fixed, as in Bonchi, Gadducci, Kissinger
 Zanasi, "Confluence of graph rewriting with interfaces" (2017). It then joins in every context.
 """
 
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, count, permutations
@@ -25,12 +25,10 @@ from ...rules.kernel.step import Side
 from ...rules.language.schema import Schema
 from ...rules.language.spelling import add_rules, rule_line
 from ...rules.language.syntax import Rule, parse_rules
-from ...rules.library import select
 from ...rules.matching.fusion import rule_matches
 from ...rules.matching.hypergraph import Hypergraph
 from ...rules.matching.match import Match
 from ...rules.matching.uses import Use
-from ..explore.settings import with_directions
 from .bench import Bench
 from .overlaps import overlaps
 from .reports import Report
@@ -161,13 +159,6 @@ class Confluence(Report):
     def certificates(self) -> Iterator[tuple[str, Sequence[Certificate]]]:
         for name, joined in (("joined", True), ("unjoined", False)):
             yield name, [pair.certificate for pair in self.pairs if pair.joined == joined]
-
-
-def oriented(sets: str | Iterable[str | Rule], dim: int) -> list[tuple[Schema, bool]]:
-    """The rules in SETS, each with whether it is among those named as in `hs:backward`."""
-    rules, directions = with_directions(sets)
-    ways = {"forward": [False], "backward": [True], "both": [False, True]}
-    return [(s, way) for s in select(rules, dim) for way in ways[directions.get(s.name, "forward")]]
 
 
 def critical_pairs(

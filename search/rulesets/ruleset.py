@@ -12,6 +12,7 @@ from ...prover.budget import Budget, Cancelled
 from ...rules.kernel.certificate import write
 from ...rules.language.syntax import Rule
 from ...rules.library import select
+from ..explore.settings import oriented
 from ..hunt.asking import Labels, Models, labels_of, theory_of
 from ..hunt.hunting import folder_for
 from ..hunt.independence import MOST_ARITY
@@ -20,7 +21,7 @@ from .bench import Bench, Progress
 from .comparison import Comparison, compare
 from .completion import MOST_RULES, Completion, complete
 from .minimising import Independence, Minimum, independence, minimize
-from .pairs import ARITY, Confluence, critical_pairs, oriented
+from .pairs import ARITY, Confluence, critical_pairs
 from .reports import Report
 
 R = TypeVar("R", bound=Report)

@@ -32,7 +32,6 @@ class Finding(NamedTuple):
     count: int  # type: ignore[assignment]
     searched: int
     partial: str | None
-    queries: list[str]
 
 
 def pattern_rule(text: str, dim: int | None = None) -> Rule:
@@ -61,7 +60,12 @@ def selection_pattern(chosen: Sequence[Generator]) -> str:
 def pattern_query(rule: Rule, dim: int, run: str | None = None) -> str:
     text = rule.text.partition(":")[2]
     side = " ".join(text[: text.index("\n=")].split())
-    return find_query(_schema(rule, dim), f"The diagrams that hold {side}, modulo fusion.", run)
+    schema = _schema(rule, dim)
+    try:
+        return find_query(schema, f"The diagrams that hold {side}, modulo fusion.", run)
+    except InputError:
+        cause = "Cypher cannot work out one label from another, as r^2 from r; name each apart"
+        raise InputError(cause, "pattern") from None
 
 
 def find(
@@ -76,9 +80,7 @@ def find(
     if run is None:
         counts = {row[0]: row[1] for row in store.database.read(_COUNTS) if dim in (None, row[0])}
     else:
-        within = get_run(store, run)
-        if dim not in (None, within.dim):
-            raise InputError(f"run {within.id} has d = {within.dim}, not {dim}")
+        within = get_run(store, run, dim)
         counts = {within.dim: within.diagrams}
     queries = [pattern_query(rule, one, run) for one in counts]
     fuse_all(store.change, unfused_keys(store.database, dim, run), progress)
@@ -95,7 +97,7 @@ def find(
         partial = "a list in this pattern is tried at its small lengths only"
     elif any(case.choice for case in every):
         partial = "of more than six places for a repetition, not all subsets are tried"
-    return Finding(found[:most], count, sum(counts.values()), partial, queries)
+    return Finding(found[:most], count, sum(counts.values()), partial)
 
 
 def one_line(text: str) -> str:

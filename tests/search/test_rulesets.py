@@ -16,6 +16,7 @@ from zhx.rules.language.syntax import parse_rules
 from zhx.rules.library import named, select
 from zhx.rules.matching.fusion import rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph
+from zhx.search.explore.settings import oriented
 from zhx.search.hunt.hunting import hunt
 from zhx.search.hunt.quest import Quest, Theory
 from zhx.search.rulesets.bench import Bench
@@ -23,7 +24,7 @@ from zhx.search.rulesets.comparison import compare
 from zhx.search.rulesets.completion import complete
 from zhx.search.rulesets.minimising import minimize
 from zhx.search.rulesets.overlaps import overlaps
-from zhx.search.rulesets.pairs import critical_pairs, oriented
+from zhx.search.rulesets.pairs import critical_pairs
 
 
 def bench(dim=3, store=None, **options):

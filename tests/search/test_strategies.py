@@ -21,7 +21,7 @@ from zhx.rules.library import select
 from zhx.rules.matching.fusion import rule_matches
 from zhx.rules.matching.hypergraph import Hypergraph, weight
 from zhx.search.explore import explore, resume
-from zhx.search.stored.finding import find, pattern_rule, selection_pattern
+from zhx.search.stored.finding import find, pattern_query, pattern_rule, selection_pattern
 from zhx.search.stored.integrity import run_faults
 
 DIM = 11
@@ -74,6 +74,7 @@ def test_a_filter_chooses_the_steps(store):
         ("size < 3", "Variable `size` not defined"),
         ("growth <", "Invalid input"),
         ("", "Invalid input"),
+        ("growth / (g.dim - 11) < 1", "--where: the filter failed on a match.* by zero"),
         ("true) CREATE (:Mine) WITH * WHERE (true", "only reads"),
         ("EXISTS { LOAD CSV FROM 'none.csv' AS row RETURN row }", "LOAD CSV is not allowed"),
     ],
@@ -111,11 +112,12 @@ def test_a_pattern_is_found_in_a_diagram_as_drawn_and_at_any_arity(store):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "H(a", "H(a) = H(a)", "H(a a a)", "Q(a)", "H(a)\nrule x: H(a)"]
+    "text",
+    ["", "H(a", "H(a) = H(a)", "H(a a a)", "Q(a)", "H(a)\nrule x: H(a)", "H[r](a) H[r^2](b)"],
 )
 def test_a_bad_pattern_is_refused(text):
-    with pytest.raises(InputError, match="pattern"):
-        pattern_rule(text, 3)
+    with pytest.raises(InputError, match="^pattern: "):
+        pattern_query(pattern_rule(text, 3), 3)
 
 
 def test_a_run_says_which_rules_were_tried_in_full(store, run):
@@ -161,6 +163,8 @@ def test_an_option_of_a_query_is_honoured_or_refused(store, run):
     assert holders("--run", other.id) == {other.root} < holders("-d", DIM)
     assert "takes no --run" in refusal("queries", "meeting-points", "--run", run.id)
     assert f"has d = {DIM}" in refusal("queries", "rule-matches", "--run", run.id, "-d", 2)
+    query = zhx("rules", "cypher", "h4", "--run", other.id, "--modulo", "fusion").stdout
+    assert [row["source"] for row in run_query(store.database, query).rows] == [other.root]
     done = zhx("cypher", saved_query("smallest").text(run.id))
     assert f"dim {DIM}; in i0; out o0; " in done.stdout
     assert "LIMIT 10, so there may be more" in done.stderr

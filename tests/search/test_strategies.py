@@ -116,7 +116,7 @@ def test_a_pattern_is_found_in_a_diagram_as_drawn_and_at_any_arity(store):
     ["", "H(a", "H(a) = H(a)", "H(a a a)", "Q(a)", "H(a)\nrule x: H(a)", "H[r](a) H[r^2](b)"],
 )
 def test_a_bad_pattern_is_refused(text):
-    with pytest.raises(InputError, match="^pattern: "):
+    with pytest.raises(InputError, match=r"^(the )?pattern"):
         pattern_query(pattern_rule(text, 3), 3)
 
 

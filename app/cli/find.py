@@ -22,10 +22,23 @@ Examples:
     metavar="N",
     help="List the smallest N diagrams; 0 for all.  [default: 25, or all with --json]",
 )
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0),
+    default=120,
+    show_default=True,
+    help="Give up after this many seconds; 0 for never.",
+)
 @click.option("--cypher", is_flag=True, help="Print the query, and do not run it.")
 @json_option
 def command(
-    pattern: str, dim: int | None, run: str | None, limit: int | None, cypher: bool, as_json: bool
+    pattern: str,
+    dim: int | None,
+    run: str | None,
+    limit: int | None,
+    timeout: float,
+    cypher: bool,
+    as_json: bool,
 ) -> None:
     """List the stored diagrams that hold PATTERN, modulo the fusion of Z-spiders.
 
@@ -47,7 +60,7 @@ def command(
         return
     with Store() as store, progress("Fusing") as advance:
         most = (0 if as_json else 25) if limit is None else limit
-        found = find(store, rule, dim, run, most or None, advance)
+        found = find(store, rule, dim, run, most or None, advance, timeout or None)
     lines = [f"{one.key}  {one_line(one.zh)}" for one in found.diagrams]
     lines.append(f"The pattern is in {found.count:,} of {counted(found.searched, 'diagram')}.")
     if len(found.diagrams) < found.count:

@@ -1,12 +1,14 @@
 """Looking for a shape in the stored diagrams, modulo fusion."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...calculus.diagram import Generator, spelled
-from ...calculus.errors import InputError
+from ...calculus.errors import InputError, ZhxError
 from ...db.compiler.fusion import find_query
+from ...db.readers import Readers, awaited
 from ...db.store import Store
 from ...db.store.fused import fuse_all, unfused_keys
 from ...db.store.runs import get_run
@@ -75,8 +77,12 @@ def find(
     run: str | None = None,
     most: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    timeout: float | None = None,
 ) -> Finding:
-    """The smallest diagrams that hold a `pattern_rule`, of one run, one dimension or the store."""
+    """The smallest diagrams that hold a `pattern_rule`, of one run, one dimension or the store.
+
+    The time-out counts from when every diagram has its fused graph.
+    """
     if run is None:
         counts = {row[0]: row[1] for row in store.database.read(_COUNTS) if dim in (None, row[0])}
     else:
@@ -84,12 +90,21 @@ def find(
         counts = {within.dim: within.diagrams}
     queries = [pattern_query(rule, one, run) for one in counts]
     fuse_all(store.change, unfused_keys(store.database, dim, run), progress)
-    found, count = [], 0
-    for query in queries:
-        sized = f"CALL () {{\n{query}\n}} WITH collect(diagram) AS found "
-        sized += "RETURN size(found), [g IN found[..$most] | [g.key, g.dim, g.size, g.zh]]"
-        ((number, rows),) = store.database.read(sized, most=most or 2**31 - 1)
-        found, count = found + [Holder(*row) for row in rows], count + number
+    found, count, began = [], 0, time.monotonic()
+
+    def look() -> None:
+        if timeout is not None and time.monotonic() - began > timeout:
+            raise ZhxError(
+                f"the search was stopped at its time-out of {timeout:g} s, with no answer; "
+                "a pattern in fewer separate pieces is found sooner"
+            )
+
+    with Readers(store.database) as readers:
+        for query in queries:
+            sized = f"CALL () {{\n{query}\n}} WITH collect(diagram) AS found RETURN size(found), "
+            sized += "[g IN found[..$batch.most] | [g.key, g.dim, g.size, g.zh]]"
+            ((number, rows),) = awaited(readers.read(sized, {"most": most or 2**31 - 1}, []), look)
+            found, count = found + [Holder(*row) for row in rows], count + number
     found.sort(key=lambda one: (one.size, one.key))
     every = [case for one in counts for case in cases(_schema(rule, one))]
     partial = None

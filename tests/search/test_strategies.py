@@ -7,7 +7,7 @@ import pytest
 from command_line import refusal, zhx, zhx_json
 
 from zhx.calculus.canonical import key
-from zhx.calculus.errors import InputError
+from zhx.calculus.errors import InputError, ZhxError
 from zhx.calculus.fused import fuse, unfuse
 from zhx.calculus.spiders import fused_diagram
 from zhx.calculus.text import parse
@@ -109,6 +109,14 @@ def test_a_pattern_is_found_in_a_diagram_as_drawn_and_at_any_arity(store):
     assert holders("H[r](a* s) Z(s t b) X(t)") == holders("H[5](a*)") == [name]
     assert holders("H(a* s) Z(s t b) X(t)") == holders("H[r](a* s) X(s)") == []
     assert holders(selection_pattern(diagram.generators[1:4])) == [name]
+
+
+def test_a_search_for_a_pattern_has_a_time_out(store):
+    """Forty boxes offer 40^6 places for the pattern's first six, and none for its last."""
+    store.put([parse(" ".join(f"H(a{k} b{k}) H(a{k} b{k} c{k} c{k})" for k in range(40)), 29)])
+    pieces = [f"H(a{k} b{k} c{k} e{k})" for k in range(6)]
+    with pytest.raises(ZhxError, match=r"time-out of 0\.2 s"):
+        find(store, pattern_rule(" ".join([*pieces, "Z()"])), 29, timeout=0.2)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from html import escape
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..rules.kernel.schemes.counts import ONE, Count, collected, minus, summed
 from ..rules.kernel.schemes.diagrams import Schematic, instance
 from .layout import Dots, layout
 from .routing import points
+from .svg import svg
 
 
 class Picture(NamedTuple):
@@ -44,6 +46,13 @@ def picture(diagram: Schematic, dim: Count) -> Picture:
         gates, each = own.sqrt - folded_parts(own)[2], dict(link.sqrt).get((), 0)
         power = collected([*power, ((atom,), each - gates), ((), 2 * gates)])
     return Picture(drawn, dots, polynomial_text(power, dim))
+
+
+def markup(diagram: Schematic, dim: Count) -> str:
+    """The picture for a web page, after its scalar."""
+    drawn, dots, power = picture(diagram, dim)
+    scalar = f"<span>√d<sup>{escape(power)}</sup></span>" * (power != "0")
+    return scalar + (svg(drawn, dots=dots) if drawn.size or drawn.wires or not scalar else "")
 
 
 def _doubled(diagram: Schematic) -> Fused:

@@ -44,6 +44,22 @@ class RuleVerdict:
     proved: tuple[Instance, ...] = ()
     limit: str | None = None
 
+    def __str__(self) -> str:
+        lines = [f"{self.rule.name}: {self.verdict}: {self.remark}."]
+        return "\n  ".join(lines + self.partial)
+
+    @property
+    def partial(self) -> list[str]:
+        """The instances that were proved, with a sentence for the d that have the same arities."""
+        rows: dict[int, list[str]] = {}
+        for schema, arities in self.proved:
+            counts = ", ".join(f"{name} = {count}" for name, count in arities.items())
+            rows.setdefault(schema.dim, []).append(counts)
+        alike: dict[str, list[str]] = {}
+        for dim, row in rows.items():
+            alike.setdefault(f" for {'; '.join(row)}" * any(row), []).append(str(dim))
+        return [f"It was proved at d = {', '.join(dims)}{which}." for which, dims in alike.items()]
+
 
 def prove_rule(
     rule: Rule,
@@ -53,7 +69,7 @@ def prove_rule(
     scripts: Mapping[str, Script] | None = None,
     timeout: float | None = None,
     cancelled: Cancelled | None = None,
-    progress: Callable[[str], None] = lambda stage: None,
+    progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
 ) -> RuleVerdict:
     """Whether these rules derive every instance of a rule, at `dim` or else at every d.
 
@@ -70,13 +86,13 @@ def prove_rule(
         ("Comparing large instances", lambda: attempt.refuted(_WIDE_LOOK / 4)),
         ("Looking for a scheme", lambda: attempt.by_scheme(5 * FIRST_WORK)),
         ("Comparing large instances", lambda: attempt.refuted(_WIDE_LOOK * 3 / 4)),
-        ("Proving instances, and trying models", attempt.by_instances),
+        ("Proving instances and trying models", attempt.by_instances),
         ("Looking for a scheme", lambda: attempt.by_scheme(MOST_WORK)),
     ]
     try:
         with limited(timeout, cancelled) as attempt.meter:
-            for title, stage in stages:
-                progress(title)
+            for done, (title, stage) in enumerate(stages):
+                progress(f"{title} for {rule.name}", done, len(stages))
                 if verdict := stage():
                     return verdict
     except Interrupted as error:
@@ -120,11 +136,11 @@ class _Attempt:
 
     def by_instances(self) -> RuleVerdict | None:
         """Prove small instances, d by d. A model may show that one of them cannot be proved."""
-        end, rules = time.process_time() + _INSTANCE_PROOFS, [*self.rules, shipped()["id"]]
+        end, rules = time.thread_time() + _INSTANCE_PROOFS, [*self.rules, shipped()["id"]]
         dims = [d for d in range(2, MAX_DIM + 1) if self._allows(d)]
         for dim in dims[:_MOST_DIMS]:
             with suppress(TooLarge):
-                if time.process_time() < end and (schema := elaborate(self.rule, dim)):
+                if time.thread_time() < end and (schema := elaborate(self.rule, dim)):
                     least = next(instances(self.rule, dim), Instance(schema, {})).arities
                     most = max([MOST_ARITY, *least.values()])
                     small = [Instance(schema, one) for one in schema.small_arities(most)]
@@ -156,7 +172,7 @@ class _Attempt:
         self, small: list[Instance], rules: Sequence[Rule], most: int, end: float
     ) -> RuleVerdict | None:
         for one in small:
-            if time.process_time() > end:
+            if time.thread_time() > end:
                 break
             sides = one.schema.instance(one.arities)
             found = prove(*sides, rules, work=_INSTANCE_WORK, timeout=_INSTANCE_SECONDS)

@@ -55,20 +55,14 @@ def prove(
     for script in (scripts or {}).values():
         if not script.start and script.name not in (goal.name for goal in goals):
             raise InputError(f"{script.name} is not the rule to prove", steps, script.number)
-    verdicts = []
     with stages() as progress:
-        for done, goal in enumerate(goals):
-
-            def told(stage: str, name: str = goal.name, done: int = done) -> None:
-                progress(f"{name}: {stage}", done, len(goals))
-
-            options = {"scripts": scripts, "timeout": timeout, "progress": told}
-            verdicts.append(prove_rule(goal, given, dim, **options))
+        options = {"scripts": scripts, "timeout": timeout, "progress": progress}
+        verdicts = [prove_rule(goal, given, dim, **options) for goal in goals]
     _export(verdicts[0], proof, latex)
     rows = [_facts(verdict, dim) for verdict in verdicts]
     overall = min((verdict.verdict for verdict in verdicts), key=_VERDICTS.index)
     facts = (rows[0] if len(rows) == 1 else {"verdict": overall}) | {"results": rows}
-    report(as_json, facts, "\n".join(map(_text, verdicts)))
+    report(as_json, facts, "\n".join(map(str, verdicts)))
 
 
 def _export(verdict: "RuleVerdict", proof: str | None, latex: str | None) -> None:
@@ -100,19 +94,3 @@ def _facts(verdict: "RuleVerdict", dim: int | None) -> dict[str, Any]:
         "instances": [*map(_place, verdict.proved)],
         "limit": verdict.limit,
     }
-
-
-def _text(verdict: "RuleVerdict") -> str:
-    lines = [f"{verdict.rule.name}: {verdict.verdict}: {verdict.remark}."]
-    rows: dict[int, list[str]] = {}
-    for schema, arities in verdict.proved:
-        counts = ", ".join(f"{name} = {count}" for name, count in arities.items())
-        rows.setdefault(schema.dim, []).append(counts)
-    if rows and not verdict.proved[0].arities:
-        lines.append(f"  It was proved at d = {', '.join(map(str, rows))}.")
-    elif rows:
-        alike: dict[str, list[str]] = {}
-        for dim, row in rows.items():
-            alike.setdefault("; ".join(row), []).append(str(dim))
-        lines += (f"  It was proved at d = {', '.join(ds)} for {row}." for row, ds in alike.items())
-    return "\n".join(lines)

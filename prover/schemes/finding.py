@@ -7,7 +7,7 @@ from typing import Any
 from ...calculus.errors import TooLarge
 from ...rules.kernel.certificate import SCHEME_FORMAT, VERSION, Certificate
 from ...rules.kernel.schemes.checker import Case, Split, cases, check_scheme
-from ...rules.kernel.schemes.counts import Unstatable, evaluated
+from ...rules.kernel.schemes.counts import ONE, Unstatable, holds
 from ...rules.kernel.schemes.reading import statement
 from ...rules.kernel.step import Invalid
 from ...rules.language.arithmetic import Expression, variables
@@ -17,10 +17,12 @@ from ..record.equations import listed
 from .derivations import Lemma, Use, Writer, followed
 from .library import Gap, along, library
 from .scripts import Script
-from .search import Searcher, general
+from .search import Searcher, commuting, general
 
 # The work of each search, in the first round and at most. A unit is about 10 microseconds.
 FIRST_WORK, MOST_WORK = 30_000, 750_000
+# Only values of d below this are made cases of their own.
+_MOST_APART = 40
 
 
 class NoScheme(Exception):
@@ -80,6 +82,8 @@ def _derivation(
     dim = case.counts["d"]
     shelf = library(tuple(rules), dim, case.prime)
     known = shelf.citations
+    links = dict.fromkeys(chain.link for side in case.sides for chain in side.chains)
+    known |= {"commute" + "'" * k: commuting(link, dim) for k, link in enumerate(links)}
     for script in scripts.values():
         if script.start:
             # Its proof is found now, so that a gap in it is reported whether or not it is used.
@@ -112,16 +116,24 @@ def _splits(rule: Rule, dim: int | None) -> Iterator[Split]:
             # Reading the cases gives the reason.
             yield {"d": (own + 1, 1)} if isinstance(own, int) else {}
             continue
-        numbers = ("+", stated.condition, stated.lhs.sqrt, stated.rhs.sqrt)
+        ranges = stated.lhs.lengths.values()
+        numbers = ("+", stated.condition, stated.lhs.sqrt, stated.rhs.sqrt, *ranges)
         least = {"d": 2} | dict.fromkeys(stated.arities, 0)
         split = {name: _suggested(numbers, name, low) for name, low in least.items()}
         split |= {"d": (own + 1, 1)} if isinstance(own, int) else {}
         yield {name: pair for name, pair in split.items() if pair != (least[name], 1)}
-        if own == "d" and (ranges := stated.lhs.lengths.values()):
+        if own == "d":
             # A range such as 1..d-3 has a length that is a count only from some d on.
-            shortfall = max(-dict(evaluated(length, {})).get((), 0) for length in ranges)
+            shortfall = max((_least_dim(length) for length in ranges), default=0)
             if shortfall > split["d"][0]:
                 yield split | {"d": (shortfall, split["d"][1])}
+
+
+def _least_dim(length: Expression) -> int:
+    negative = (
+        d for d in range(2, _MOST_APART) if holds(("<", length, 0), {"d": (ONE,) * d}, None)
+    )
+    return max(negative, default=0) + 1
 
 
 def _suggested(expression: Expression, name: str, threshold: int) -> tuple[int, int]:
@@ -132,7 +144,7 @@ def _suggested(expression: Expression, name: str, threshold: int) -> tuple[int, 
             continue
         parts += part[1:]
         match part:
-            case ("%", _, int(modulus)) if modulus > 0:
+            case ("%" | "/", _, int(modulus)) if modulus > 0:
                 period = lcm(period, modulus)
             case (">=" | "<", str(), int(k)) | ("<=" | ">", int(k), str()):
                 threshold = max(threshold, k)

@@ -114,8 +114,8 @@ class Look:
 
     def further(self, seconds: float) -> Counterexample | None:
         """Go on for so many seconds of processor time, or until the instances run out."""
-        end = time.process_time() + seconds
-        while time.process_time() < end and (instance := next(self._instances, None)):
+        end = time.thread_time() + seconds
+        while time.thread_time() < end and (instance := next(self._instances, None)):
             tick()
             with suppress(TooLarge, OutOfWork, Stuck):
                 if found := self._tested(instance):

@@ -1,8 +1,9 @@
 """Matching a pattern in a schematic diagram, up to fusion."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...rules.kernel.schemes.counts import ONE, Unstatable
@@ -58,6 +59,14 @@ def _without(items: Sequence[Leg], item: Leg) -> tuple[Leg, ...]:
     return (*items[:place], *items[place + 1 :])
 
 
+@lru_cache(maxsize=4096)
+def _demands(own: Box, item: str, each: str) -> tuple[tuple[str, ...], list[Leg], list[Leg]]:
+    """The atoms over which a pattern's box must be repeated, its given legs, and its free ones."""
+    over = sorted(filter(None, (item if is_free(atom) else atom for atom in (*own.over, each))))
+    given = [leg for leg in own.legs if not is_free(leg[1])]
+    return tuple(over), given, [leg for leg in own.legs if is_free(leg[1])]
+
+
 class Matcher:
     """With `each`, the pattern is matched once for each index under that atom, all alike."""
 
@@ -111,10 +120,7 @@ class Matcher:
                 stack += ((done + 1, more) for more in self._box(boxes[done], partial, item))
 
     def _box(self, own: Box, partial: _Partial, item: str) -> Iterator[_Partial]:
-        atoms = (item if is_free(atom) else atom for atom in (*own.over, self.each))
-        over = tuple(sorted(filter(None, atoms)))
-        legs = [leg for leg in own.legs if not is_free(leg[1])]
-        spreads = [leg for leg in own.legs if is_free(leg[1])]
+        over, legs, spreads = _demands(own, item, self.each)
         known = next((partial.images[v] for v, _ in legs if v in partial.images), None)
         self.spend(1)
         for box in self.host.boxes if known is None else self.host.holders[known]:
@@ -141,12 +147,21 @@ class Matcher:
         """Try each image for the variables that belong to no item, and are in no fixed box."""
         for own, atom in enumerate(self.pattern.old.variables):
             if own not in partial.images and not is_free(atom):
-                for image in range(len(self.host.holders)):
+                for image in self._candidates(own, partial):
                     if more := self._bind(partial, own, image, ONE):
                         self.spend(1)
                         yield from self._loose(more)
                 return
         yield partial
+
+    def _candidates(self, own: int, partial: _Partial) -> Iterable[int]:
+        """A variable that the items under an atom share is looked for only where there is one."""
+        for atom, body in self.pattern.bodies.items():
+            if any(variable == own for box in body for variable, _ in box.legs):
+                sorts = [ONE] if self.each else self.host.sorts
+                items = (more for item in sorts for more in self._item(atom, item, partial))
+                return sorted({more.images[own] for more in items})
+        return range(len(self.host.holders))
 
     def _item(self, atom: str, item: str, partial: _Partial, place: int = 0) -> Iterator[_Partial]:
         """One more item under a free atom: a leg for each of its spreads, and then its boxes."""

@@ -5,7 +5,7 @@ to mention one of them at most, so the other atoms of an equation are tried at a
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations, product
@@ -17,6 +17,8 @@ from .derivations import Citation
 
 # What the name of a free atom begins with. No atom of a diagram does.
 FREE = "?"
+# Each unconnected part of a pattern multiplies the places at which it must be tried.
+_MOST_PIECES = 2
 
 
 def is_free(atom: str) -> bool:
@@ -100,8 +102,18 @@ def _patterns(citation: Citation, atoms: Collection[str]) -> Iterator[Pattern]:
                 with suppress(Unstatable):
                     chosen = citation.at(dict(zip(given, counts, strict=True)))
                     pattern = Pattern(chosen, bool(backward))
-                    if pattern.old.boxes or pattern.old.chains or pattern.inner:
+                    is_anchored = pattern.old.boxes or pattern.old.chains or pattern.inner
+                    if is_anchored and not (kept and _pieces(pattern.fixed) > _MOST_PIECES):
                         yield pattern
+
+
+def _pieces(boxes: Iterable[Box]) -> int:
+    """How many connected parts these boxes form, if they come in the order of `_connected`."""
+    seen, pieces = set[int](), 0
+    for box in boxes:
+        pieces += seen.isdisjoint(variables := [variable for variable, _ in box.legs])
+        seen.update(variables)
+    return pieces
 
 
 def _untangled(atoms: list[str], side: Schematic) -> list[tuple[str, ...]]:

@@ -4,19 +4,21 @@ import heapq
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count
+from typing import NamedTuple
 
 from ...calculus.clock import tick
 from ...rules.kernel.schemes.checker import Sides, at
 from ...rules.kernel.schemes.counts import EXCESS, ONE, Count, Unstatable
-from ...rules.kernel.schemes.diagrams import Schematic
+from ...rules.kernel.schemes.diagrams import Chain, Schematic, instance
 from ..budget import Spend, Stuck, capped
 from .canonical import outline
-from .derivations import Citation, Induction, Lemma, Use, whole
+from .derivations import Citation, Induction, Lemma, Use, followed, whole
 from .matching import Host, Matcher
 from .patterns import FREE, Pattern, patterns, weight
 
 # What it costs a diagram, in weight, to be one step further on, and to have to grow.
 _PER_STEP, _TO_GROW = 1, 9
+_COMMUTING_WORK = 1_000_000
 # The atom that stands for the excess of d, in a lemma that holds whatever that is.
 _GENERAL = "e~"
 
@@ -25,6 +27,14 @@ def general(lemma: Lemma, dim: Count, held: str = EXCESS) -> Citation:
     """The lemma with all of its atoms free, but for the one that is held."""
     atoms = sorted((lemma.sides[0].atoms | lemma.sides[1].atoms) - {EXCESS, held})
     return Citation(lemma, tuple((atom, (FREE + atom,)) for atom in atoms), dim)
+
+
+def commuting(link: Schematic, dim: Count) -> Citation:
+    """The lemma that one more link may stand at either end of a chain."""
+    row = Schematic((ONE, ONE), ((0, ONE), (1, ONE)), chains=(Chain(link, "k", 0, 1),))
+    sides = instance(row, {"k": ("k", ONE)}), instance(row, {"k": (ONE, "k")})
+    searcher = Searcher([], dim, _COMMUTING_WORK)
+    return general(Lemma("commute", sides, lambda: searcher.by_induction(sides, "k") or []), dim)
 
 
 def rewrites(
@@ -40,11 +50,21 @@ def rewrites(
             yield from Matcher(pattern, host, ONE, spend).rewrites(splitting=True)
 
 
-def path(sides: Sides, known: Sequence[Pattern], work: int) -> list[Use] | None:
-    """Steps from one side to the other, whatever they do to the power of sqrt."""
+class _Ways(NamedTuple):
+    """Steps from each side. Unless they have `met`, they lead to the lightest diagrams found."""
+
+    left: tuple[Use, ...]
+    right: tuple[Use, ...]
+    met: bool
+
+    def joined(self, between: Sequence[Use] = ()) -> list[Use]:
+        return [*self.left, *between, *(use.reversed() for use in reversed(self.right))]
+
+
+def _approach(sides: Sides, known: Sequence[Pattern], work: int) -> _Ways:
     ends, order, spend = [outline(side) for side in sides], count(), capped(tick, work)
     if ends[0] == ends[1]:
-        return []
+        return _Ways((), (), True)
     ways: list[dict[Schematic, tuple[Use, ...]]] = [{end: ()} for end in ends]
     queues = [[(0, next(order), end, False)] for end in ends]
     with suppress(Stuck):
@@ -61,10 +81,11 @@ def path(sides: Sides, known: Sequence[Pattern], work: int) -> list[Use] | None:
                         continue
                     ways[side][result] = (*way, use)
                     if result in ways[1 - side]:
-                        return [*ways[0][result], *(u.reversed() for u in ways[1][result][::-1])]
+                        return _Ways(ways[0][result], ways[1][result], True)
                     cost = weight(result) + _PER_STEP * (len(way) + 1)
                     heapq.heappush(queues[side], (cost, next(order), result, False))
-    return None
+    left, right = (reached[min(reached, key=weight)] for reached in ways)
+    return _Ways(left, right, False)
 
 
 class Searcher:
@@ -73,21 +94,32 @@ class Searcher:
     def __init__(self, citations: Sequence[Citation], dim: Count, work: int) -> None:
         self.citations, self.dim, self.work = citations, dim, work
 
-    def path(self, sides: Sides, *more: Citation) -> list[Use] | None:
+    def _approach(self, sides: Sides, *more: Citation) -> _Ways:
         atoms = frozenset(sides[0].atoms | sides[1].atoms)
         known: dict[tuple[Schematic, Schematic], Pattern] = {}
         for citation in (*more, *self.citations):
             for pattern in patterns(citation, atoms):
                 known.setdefault(pattern.outlines, pattern)
-        return path(sides, [p for (old, new), p in known.items() if old != new], self.work)
+        return _approach(sides, [p for (old, new), p in known.items() if old != new], self.work)
+
+    def path(self, sides: Sides, *more: Citation) -> list[Use] | None:
+        """Steps from one side to the other, whatever they do to the power of sqrt."""
+        ways = self._approach(sides, *more)
+        return ways.joined() if ways.met else None
 
     def derivation(self, sides: Sides, depth: int = 2) -> list[Use] | None:
-        """A path, or else an induction on some atom, whose base may need another."""
-        if (uses := self.path(sides)) is not None or not depth:
-            return uses
-        for atom in sorted(sides[0].atoms | sides[1].atoms, reverse=True):
-            if uses := self.by_induction(sides, atom, depth):
-                return uses
+        """A path, or else an induction on some atom, whose base may need another.
+
+        That is tried on the equation as it stands, and as the search has simplified it.
+        """
+        if (lightest := self._approach(sides)).met:
+            return lightest.joined()
+        for ways in dict.fromkeys([_Ways((), (), False), lightest]) if depth else ():
+            ends = followed(sides[0], ways.left)[1], followed(sides[1], ways.right)[1]
+            atoms = (end._replace(sqrt=()).atoms for end in ends)
+            for atom in sorted(set[str]().union(*atoms), reverse=True):
+                if uses := self.by_induction(ends, atom, depth):
+                    return ways.joined(uses)
         return None
 
     def by_induction(self, sides: Sides, atom: str, depth: int = 1) -> list[Use] | None:

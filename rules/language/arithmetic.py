@@ -56,7 +56,7 @@ def substitute(expression: Expression, values: Mapping[str, Expression]) -> Expr
         if abs(result) > _LARGEST:
             raise InputError(f"a number in the rule is past the limit of {_LARGEST:,}")
         return result
-    if name in ("/", "prime"):
+    if name in ("/", "prime") and variables(operands[0]) != {"d"}:
         raise InputError(f"'{name}' can be used on d, but not on an arity")
     for known, other in zip(operands, reversed(operands), strict=True):
         if isinstance(known, int) and name in ("and", "or"):

@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 from zhx import check, query
 from zhx.db.store import Store
+from zhx.rules.library import named, select
 from zhx.rules.workspace import workspace
+from zhx.search.hunt.quest import Theory
+from zhx.search.rulesets.bench import Bench
 
 
 def rule_sets(visit, dim):
@@ -28,6 +31,13 @@ def test_a_comparison_fills_the_graph_and_an_edge_opens_its_proof(visit, databas
     expect(part(page, "edge-verdict-claim")).to_contain_text("Proved.")
     assert parameter(page, "result") != "latest"
     assert "fr" in check(json.loads(saved(page, "edge-verdict-certificate"))).rules
+
+
+def test_an_edge_that_holds_at_every_arity_opens_its_scheme(visit, store):
+    Bench(Theory.of(5, "id"), store).entails(named("basic"), *select("copy-x", 5))
+    page = rule_sets(visit, 5)
+    part(page, "follows").get_by_role("button", name="copy-x is derived").first.press("Enter")
+    expect(part(page, "edge-verdict-claim")).to_contain_text("at d = 5, for every arity n")
 
 
 def test_a_job_is_cancelled_and_a_pair_and_a_completion_are_adopted(visit):

@@ -1,10 +1,10 @@
 import json
 import re
 
-from browsing import choose, downloaded, parameter, part, turn_to
+from browsing import button, choose, downloaded, parameter, part, saved, turn_to
 from playwright.sync_api import expect
 
-from zhx.rules.kernel.checker import check
+from zhx import check
 from zhx.rules.language.shipped import shipped
 
 
@@ -57,7 +57,23 @@ def test_a_written_rule_is_judged_matched_derived_and_offered_for_exploring(visi
     saved = downloaded(page, part(page, "proof-certificate").get_by_role("button"))
     assert check(json.loads(saved)).verdict == "proved"
 
+    page.get_by_role("tab", name="For every d").click()
+    button(page, "Prove for every d and arity").click()
+    expect(part(page, "scheme-claim")).to_contain_text("The rules derive mine for every d.")
+
     page.get_by_role("link", name="Draw").click()
     page.get_by_role("button", name="Rules and limits").click()
     part(page, "rules").get_by_role("combobox").fill("mine")
     expect(page.get_by_role("option", name="mine")).to_be_visible()
+
+
+def test_the_scheme_of_a_lemma_is_stepped_through(visit):
+    page = visit("rules?rule=p-cycle")
+    page.get_by_role("tab", name="For every d").click()
+    expect(page.get_by_text("Step 1 of 3: p-power, k = d")).to_be_visible()
+    button(page, "Next").click()
+    expect(page.get_by_text("Step 2 of 3: cy")).to_be_visible()
+    expect(part(page, "scheme-step").locator(".dots")).to_have_text("d-2")
+    choose(page, "Part of the proof", "Lemma p-power, from k to k + 1")
+    expect(part(page, "scheme")).to_contain_text("the hypothesis")
+    assert check(json.loads(saved(page, "scheme-certificate"))).rules == ("ba1", "cy")

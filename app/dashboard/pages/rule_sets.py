@@ -30,6 +30,7 @@ from ..widgets import canvas, fields, own_rules
 from ..widgets.entailments import graph, in_words, name_of
 from ..widgets.pictures import download, equation, sketch
 from ..widgets.rule_choice import rules_input
+from ..widgets.schemes import show_scheme
 from ..widgets.verdicts import show_verdict
 
 _QUESTIONS = {
@@ -208,4 +209,7 @@ def _evidence(result: Entailment, name: str) -> None:
         place = st.selectbox(label, range(count), count - 1, lambda k: f"{k + 1}", width=260)
     work = evidence.of_packed, result.certificates[place]
     found = waiting.result("Checking the certificate", "edge", *work)
-    show_verdict(found, f"{result.rule.name}-{name}", "edge-verdict")
+    if isinstance(found, evidence.SchemeEvidence):
+        show_scheme(found, "edge-verdict")
+    else:
+        show_verdict(found, f"{result.rule.name}-{name}", "edge-verdict")

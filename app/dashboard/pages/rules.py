@@ -18,6 +18,7 @@ from ....drawing.rules import sides_of, usual_arities
 from ....drawing.svg import svg
 from ....examples import examples
 from ....prover.proving import prove
+from ....rules.kernel.certificate import is_scheme
 from ....rules.language.elaboration import elaborate
 from ....rules.language.schema import describe
 from ....rules.language.shipped import SETS, is_shipped, shipped, shipped_set
@@ -26,6 +27,7 @@ from ....rules.library import is_proposed, named, provenance
 from ....rules.matching.plan import Plan, plan
 from ....rules.workspace import rules_file, workspace
 from ....search.explore import matches as by_hand
+from ....search.rule_verdicts import prove_rule
 from ..runtime import evidence, waiting
 from ..runtime.evidence import Judgement
 from ..runtime.jobs import Job
@@ -36,6 +38,7 @@ from ..runtime.workspace import choice
 from ..widgets import address, canvas, fields, own_rules, queries
 from ..widgets.pictures import download, downloads, equation
 from ..widgets.rule_choice import LARGEST_CHECKED_UNASKED, rules_input
+from ..widgets.schemes import show_rule_verdict, show_scheme
 from ..widgets.verdicts import show_verdict
 from . import rule_sets
 
@@ -81,6 +84,8 @@ def _shipped_rule() -> Rule:
 
 
 def _open(name: str) -> None:
+    for parameter in ("part", "line"):
+        st.query_params.pop(parameter, None)
     st.query_params["rule"] = name
 
 
@@ -194,7 +199,10 @@ def _rule(rule: Rule, dim: int) -> None:
     if not sound:
         return
     one = plan(schema, direction == "backward")
-    where, cypher, derivation = st.tabs(["Where it matches", "Cypher", "Derivation"])
+    titles = ["Where it matches", "Cypher", "Derivation", "For every d"]
+    where, cypher, derivation, general = st.tabs(titles)
+    with general, sentences():
+        _general(rule, dim)
     with derivation, sentences():
         if sides:
             _derivation(rule.name, *sides)
@@ -225,6 +233,31 @@ def _derivation(name: str, lhs: Diagram, rhs: Diagram) -> None:
     asked, found = waiting.last_value() or (None, None)
     if found and asked == question:
         show_verdict(found, name, "proof", sides=False)
+
+
+def _general(rule: Rule, dim: int) -> None:
+    """The proof for every d and arity. That of a shipped lemma from `basic` is shown unasked."""
+    pressed = st.button("Prove for every d and arity")
+    rules = tuple(named(rules_input("premises", ["basic"], dim)))
+    question = rule, rules
+
+    def work(job: Job[Done]) -> Done:
+        verdict = prove_rule(rule, rules, **job.staged)
+        scheme = verdict.certificate if is_scheme(verdict.certificate) else None
+        found = evidence.of_scheme(scheme) if scheme else verdict
+        return Done({"rule": rule.name} if is_shipped(rule) else None, value=(question, found))
+
+    if pressed:
+        waiting.launch("Rules", f"Proving {rule.name}", question, work)
+    asked, found = waiting.last_value() or (None, None)
+    if asked != question:
+        found = None
+        if rule in shipped_set("lemmas") and set(rules) == set(shipped_set("basic")):
+            found = waiting.result("Checking", "scheme", evidence.of_shipped_lemma, rule.name)
+    if isinstance(found, evidence.SchemeEvidence):
+        show_scheme(found, "scheme")
+    elif found:
+        show_rule_verdict(found, "scheme")
 
 
 def _arity_label(name: str) -> str:

@@ -12,11 +12,16 @@ from ....calculus.semantics.matrices import Matrix
 from ....db.store import Store
 from ....db.store.hunts import Equation
 from ....db.store.runs import Run, get_run
+from ....drawing.schemes import markup
 from ....prover.record.outline import Stage
 from ....prover.record.saved_lemmas import as_lemma
 from ....prover.record.single_steps import SingleSteps
+from ....prover.schemes.claims import replayed
+from ....prover.schemes.finding import find_scheme
+from ....prover.schemes.sections import Section, sections
 from ....prover.verdict import Verdict
-from ....rules.kernel.certificate import dumps, loads
+from ....rules.kernel.certificate import Certificate, dumps, is_scheme, loads
+from ....rules.kernel.schemes.checker import Claim, check_scheme
 from ....rules.kernel.soundness import (
     CHECKED_ARITY,
     MOST_INSTANCES,
@@ -26,6 +31,7 @@ from ....rules.kernel.soundness import (
     check_rules,
 )
 from ....rules.language.elaboration import elaborate
+from ....rules.language.shipped import shipped, shipped_set
 from ....rules.language.syntax import Rule
 from ....rules.library import carried_proof, unpacked
 from ....rules.matching.uses import Use
@@ -90,8 +96,28 @@ def of_equation(equation: Equation) -> Evidence:
     return of_verdict(equation_verdict(equation))
 
 
-def of_packed(certificate: str) -> Evidence:
-    return of_verdict(certified(unpacked(certificate, "the stored result")))
+class SchemeEvidence(NamedTuple):
+    """A scheme that was checked. Each of its sections comes with the markup of its diagrams."""
+
+    scheme: Certificate
+    claim: Claim
+    replayed: int
+    sections: Sequence[tuple[Section, list[str]]]
+
+
+def of_scheme(scheme: Certificate) -> SchemeEvidence:
+    claim = check_scheme(scheme)
+    drawn = [(one, [markup(d, one.dim) for d in one.diagrams]) for one in sections(scheme)]
+    return SchemeEvidence(scheme, claim, len(replayed(scheme, claim)), drawn)
+
+
+def of_shipped_lemma(name: str) -> SchemeEvidence:
+    return of_scheme(find_scheme(shipped()[name], shipped_set("basic")))
+
+
+def of_packed(certificate: str) -> Evidence | SchemeEvidence:
+    stored = unpacked(certificate, "the stored result")
+    return of_scheme(stored) if is_scheme(stored) else of_verdict(certified(stored))
 
 
 def of_path(run_id: str, key: str, revision: int) -> Evidence:

@@ -23,7 +23,7 @@ from ...proof_options import factor_of
 
 Tone = Literal["plain", "note", "good", "bad", "caveat", "title", "waiting"]
 
-_SHOWN = ("run", "node", "step", "use", "hunt", "equation", "job", "result")
+_SHOWN = ("run", "node", "step", "use", "part", "line", "hunt", "equation", "job", "result")
 # The library's advice names options of the command line. These are the same controls on a page.
 _CONTROLS = {
     r"run the command again": "try again",

@@ -78,7 +78,7 @@ def show_step(
             if uses > 1:
                 label = f"Open its {counted(uses, 'rule step')}"
                 st.button(label, "open-move", type="primary", on_click=_go, args=("use", 1))
-            _buttons("step", step, 0, last)
+            buttons("step", step, 0, last)
     if use and proof:
         with st.container(), sentences():
             _opened(proof, step, use, uses, each, name)
@@ -89,7 +89,7 @@ def show_step(
         downloads(stage.diagram, name, "save-after")
 
 
-def _buttons(parameter: str, place: int, first: int, last: int) -> None:
+def buttons(parameter: str, place: int, first: int, last: int) -> None:
     moves = {"Start": first, "Back": place - 1, "Next": place + 1, "Result": last}
     for label, to in moves.items():
         off = to == place or not first <= to <= last
@@ -115,7 +115,7 @@ def _opened(proof: Evidence, step: int, use: int, count: int, each: int, name: s
         say(f"Rule step {use:,} of {count:,}: {rule_name(one.rule, one.direction)}", "plain")
         if st.button("Show in Explore", help="Store these steps as a run, for Cypher to query."):
             st.session_state["storing"] = move
-        _buttons("use", use, 1, count)
+        buttons("use", use, 1, count)
     if st.session_state.get("storing") == move:
         waiting.require_database()
         run = waiting.result("Storing the steps", "storing", evidence.stored_move, *move)

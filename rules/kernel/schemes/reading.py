@@ -138,7 +138,7 @@ class Reader(Unroller):
         names = variables(("+", low, high))
         if not names or MEMBER in names or (low == 1 and isinstance(high, str) and high != "d"):
             return super()._range(first, last, scope)
-        name = f"{evaluated(low, {})}..{evaluated(high, {})}"
+        name = f"{low}..{high}"
         self.lengths[name] = ("-", ("+", high, 1), low)
         return name
 

@@ -30,12 +30,14 @@ if TYPE_CHECKING:
     from .loaders.objects import from_pyzx, from_qiskit
     from .prover.proving import prove
     from .rules.checking import check
+    from .search import runs
     from .search.explore import explore
     from .search.hunt.asking import hunt
     from .search.normalize import normalize
     from .search.rewriting.derivation import Derivation
     from .search.rewriting.simplifying import simplify
     from .search.rewriting.steps import rewrites
+    from .search.rule_verdicts import prove_rule
     from .search.rulesets.ruleset import RuleSet
     from .search.stored.transfer import run_from_subgraph
 
@@ -59,10 +61,11 @@ _HOMES = {
     "search.explore": ["explore"],
     "search.hunt.asking": ["hunt"],
     "search.normalize": ["normalize"],
+    "search.rule_verdicts": ["prove_rule"],
     "search.rulesets.ruleset": ["RuleSet"],
     "search.stored.transfer": ["run_from_subgraph"],
 }
-_MODULES = ("build", "gates")
+_MODULES = {"build": "constructions.build", "gates": "constructions.gates", "runs": "search.runs"}
 # In a notebook, these show their progress under this title.
 _LONG = {
     "explore": "Exploring",
@@ -96,10 +99,12 @@ __all__ = [
     "normalize",
     "parse",
     "prove",
+    "prove_rule",
     "query",
     "rewrites",
     "run_from_subgraph",
     "run_to_subgraph",
+    "runs",
     "save",
     "simplify",
     "to_subgraph",
@@ -112,7 +117,7 @@ def _module(name: str) -> Any:
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
-        return _module(f"constructions.{name}")
+        return _module(_MODULES[name])
     for module, names in _HOMES.items():
         if name in names:
             found = getattr(_module(module), name)

@@ -22,6 +22,7 @@ from ..search.explore.settings import STOPS
 from ..search.hunt.findings import ZERO_ROW, Counterexample, Counts, Findings
 from ..search.rewriting.derivation import Derivation
 from ..search.rewriting.steps import Steps
+from ..search.rule_verdicts import RuleVerdict
 from ..search.rulesets.reports import Report
 from ..search.rulesets.ruleset import RuleSet
 
@@ -85,6 +86,11 @@ def _rule(rule: Rule, dims: Sequence[int] = _DIMS) -> str:
         return text
     instance = f"The instance {describe(schema.dim, usual_arities(schema))}."
     return text + _equation(sides[0], sides[1]) + _words(instance)
+
+
+@view.register
+def _rule_verdict(verdict: RuleVerdict) -> str:
+    return _claim(verdict.verdict, verdict.remark) + _rule(verdict.rule)
 
 
 @view.register

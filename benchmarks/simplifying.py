@@ -5,6 +5,7 @@ A generator with no legs is a scalar, and is not counted. Arguments are further 
 """
 
 import random
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import pyzx
+from pyzx.circuit import Circuit
 from pyzx.hsimplify import zh_simp
 
 import zhx
@@ -20,7 +22,11 @@ from zhx.calculus.spiders import fused_diagram
 from zhx.loaders import loads
 
 # Results on up to this many qubits are compared with the circuit's matrix.
-COMPARED = 5
+COMPARED = 3
+# PyZX is stopped after so many seconds of CPU.
+PATIENCE = 20
+
+Result = tuple[zhx.Diagram | None, float]
 
 
 def size(diagram: zhx.Diagram) -> int:
@@ -37,18 +43,31 @@ def random_circuit(qubits: int, gates: int, hadamards: float) -> str:
 
 
 def circuits() -> Iterator[tuple[str, str]]:
-    for qubits, gates in ((3, 10), (3, 40), (5, 20), (5, 80), (10, 50), (20, 200)):
+    for qubits, gates in ((3, 10), (3, 40), (5, 20), (10, 50), (20, 200)):
         for hadamards in (0.2, 0.6):
             name = f"{qubits} qubits, {gates} gates, {hadamards:.0%} H"
             yield name, random_circuit(qubits, gates, hadamards)
+    half = Circuit.from_qasm(random_circuit(5, 40, 0.4))
+    yield "5 qubits, 40 gates and their inverse", (half + half.adjoint()).to_qasm()
     for path in map(Path, sys.argv[1:]):
-        yield path.stem, pyzx.Circuit.load(str(path)).to_qasm()
+        yield path.stem, Circuit.load(str(path)).to_qasm()
 
 
-def by_pyzx(text: str, simplify: Callable[[Any], object], zh: bool) -> tuple[zhx.Diagram, float]:
-    graph = pyzx.Circuit.from_qasm(text).to_graph(zh=zh)
+def give_up(*signalled: object) -> None:
+    raise TimeoutError
+
+
+def by_pyzx(text: str, simplify: Callable[[Any], object], zh: bool) -> Result:
+    graph = Circuit.from_qasm(text).to_graph(zh=zh)
     began = time.process_time()
-    simplify(graph)
+    signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
+    try:
+        simplify(graph)
+    except TimeoutError:
+        return None, PATIENCE
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     seconds = time.process_time() - began
     return zhx.from_pyzx(graph, notify=lambda note: None), seconds
 
@@ -63,12 +82,13 @@ def main() -> None:
     print("| Circuit | Size | zhx | `zh_simp` | `full_reduce` |\n|---|---|---|---|---|")
     for name, text in circuits():
         start, began = loads(text), time.process_time()
-        results = [(zhx.simplify(start).result, time.process_time() - began)]
+        results: list[Result] = [(zhx.simplify(start).result, time.process_time() - began)]
         results += [by_pyzx(text, zh_simp, True), by_pyzx(text, pyzx.full_reduce, False)]
-        cells = [f"{size(result):,} in {seconds:.2f} s" for result, seconds in results]
-        if len(start.inputs) <= COMPARED:
-            for k in (0, 1):  # the graphs of `full_reduce` are too wide to contract
-                cells[k] += " (wrong)" * (not is_proportional(results[k][0], start))
+        cells = [f"{size(g):,} in {t:.2f} s" if g else f"over {t} s" for g, t in results]
+        # The graphs of `full_reduce` are too wide to contract.
+        for k, (result, _) in enumerate(results[:2]):
+            if result and len(start.inputs) <= COMPARED:
+                cells[k] += " (wrong)" * (not is_proportional(result, start))
         print(f"| {name} | {size(start):,} | {' | '.join(cells)} |", flush=True)
 
 

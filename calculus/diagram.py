@@ -83,7 +83,7 @@ class Diagram:
         for name, wire in number.items():
             if ends[wire] != 2:
                 raise InputError(f"wire {name!r} must have two ends, but has {ends[wire]}")
-        return Diagram(dim, ins, outs, made, sqrt)
+        return Diagram(int(dim), ins, outs, made, sqrt)
 
     @property
     def legs(self) -> int:
@@ -142,6 +142,8 @@ def spelled(generator: Generator, name: Callable[[int], str]) -> str:
 
 
 def check_dim(dim: int) -> None:
+    if not hasattr(dim, "__index__"):
+        raise InputError(f"the dimension must be a whole number, not {dim!r}")
     if dim < 2:
         raise InputError(f"the dimension must be at least 2, not {dim}")
     if dim > MAX_DIM:

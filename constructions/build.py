@@ -7,6 +7,7 @@ True
 
 from collections.abc import Iterable, Sequence
 from operator import index
+from typing import Any
 
 from ..calculus.diagram import Diagram
 from ..calculus.errors import InputError
@@ -33,7 +34,9 @@ def matrix(
     To be `phase_free`, its entries must lie in Z[w], and d must be a power of a prime.
     """
     if not isinstance(rows, Matrix):
-        rows = matrix_of([_row(row) for row in rows], dim)
+        # A SymPy matrix iterates over its entries, and not over its rows.
+        listed: Any = rows.tolist() if hasattr(rows, "tolist") else rows  # pyright: ignore[reportAttributeAccessIssue]
+        rows = matrix_of([*map(_row, listed)], dim)
     elif rows.dim != dim:
         raise InputError(f"the matrix has d = {rows.dim}, not d = {dim}")
     return universality.matrix_diagram(rows, phase_free)

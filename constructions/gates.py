@@ -9,6 +9,10 @@ True
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import wraps
+from inspect import signature
+from operator import index
+from typing import ParamSpec, SupportsIndex
 
 from ..calculus.builder import Builder
 from ..calculus.diagram import Diagram
@@ -22,97 +26,135 @@ from .circuit import gate_diagram
 from .diagonals import t_turns, write_diagonal
 from .dimensions import is_prime
 
+P = ParamSpec("P")
 
+
+def _whole_numbers(gate: Callable[P, Diagram]) -> Callable[P, Diagram]:
+    """Take NumPy's and SymPy's integers as plain ones, and refuse what is no integer."""
+    known = signature(gate)
+
+    @wraps(gate)
+    def checked(*arguments: P.args, **named: P.kwargs) -> Diagram:
+        given = known.bind(*arguments, **named)
+        for name, value in given.arguments.items():
+            if known.parameters[name].annotation is int:
+                if not isinstance(value, SupportsIndex):
+                    raise InputError(f"{name} must be a whole number, not {value!r}")
+                given.arguments[name] = index(value)
+        return gate(*given.args, **given.kwargs)
+
+    return checked
+
+
+@_whole_numbers
 def z_spider(dim: int, inputs: int = 1, outputs: int = 1) -> Diagram:
     """1 where all its legs agree, and 0 elsewhere."""
     return _generator("Z", dim, inputs, outputs)
 
 
+@_whole_numbers
 def x_spider(dim: int, inputs: int = 1, outputs: int = 1) -> Diagram:
     """A Z-spider with the Fourier gate on each leg: its legs add up to 0."""
     return _generator("X", dim, inputs, outputs)
 
 
+@_whole_numbers
 def h_box(dim: int, inputs: int = 1, outputs: int = 1, label: object = "w") -> Diagram:
     """label^(the product of its legs) / sqrt d. A label is a number, or text such as "1 + a"."""
     return _generator("H", dim, inputs, outputs, canonical_label(spelled_value(label), dim))
 
 
+@_whole_numbers
 def identity(dim: int, wires: int = 1) -> Diagram:
     """Plain wires."""
     return gadgets.identity(dim, _count(wires))
 
 
+@_whole_numbers
 def scalar(dim: int, value: object) -> Diagram:
     """A diagram with no wires, whose matrix is this number."""
     return h_box(dim, 0, 0, value) @ Diagram(dim, sqrt=1)
 
 
+@_whole_numbers
 def ket(dim: int, level: int = 0) -> Diagram:
     """The state |level>. Its adjoint is the effect <level|."""
     return gadgets.constant(dim, _level(dim, level))
 
 
+@_whole_numbers
 def x(dim: int, power: int = 1) -> Diagram:
     """|x> -> |x + 1>."""
     return gate_diagram(dim, "X", power)
 
 
+@_whole_numbers
 def z(dim: int, power: int = 1) -> Diagram:
     """The phase w^x."""
     return gate_diagram(dim, "Z", power)
 
 
+@_whole_numbers
 def h(dim: int, power: int = 1) -> Diagram:
     """The Fourier gate w^(xy) / sqrt d."""
     return gate_diagram(dim, "H", power)
 
 
+@_whole_numbers
 def s(dim: int, power: int = 1) -> Diagram:
     """diag(1, i) on a qubit, and the phase w^(x (x + 1) / 2) at odd d."""
     return _diagonal(dim, 0, lambda level: power * _s_turns(dim, level))
 
 
+@_whole_numbers
 def t(dim: int, power: int = 1) -> Diagram:
     """An eighth of a turn on a qubit, x^3/9 turns on a qutrit, and w^(x^3) at larger primes."""
     return _diagonal(dim, 0, lambda level: power * t_turns(dim, level))
 
 
+@_whole_numbers
 def swap(dim: int) -> Diagram:
     """|x, y> -> |y, x>."""
     return gate_diagram(dim, "SWAP")
 
 
+@_whole_numbers
 def cx(dim: int, power: int = 1) -> Diagram:
     """|c, t> -> |c, t + c>."""
     return gate_diagram(dim, "CX", power)
 
 
+@_whole_numbers
 def cz(dim: int, power: int = 1) -> Diagram:
     """The phase w^(xy)."""
     return gate_diagram(dim, "CZ", power)
 
 
+@_whole_numbers
 def cs(dim: int, power: int = 1) -> Diagram:
     """S to the power of the control."""
     return _diagonal(dim, 1, lambda level: power * _s_turns(dim, level))
 
 
+@_whole_numbers
 def ct(dim: int, power: int = 1) -> Diagram:
     """T to the power of the control."""
     return _diagonal(dim, 1, lambda level: power * t_turns(dim, level))
 
 
+@_whole_numbers
 def ccz(dim: int, power: int = 1) -> Diagram:
     """The phase w^(xyz)."""
     return gate_diagram(dim, "CCZ", power)
 
 
+@_whole_numbers
 def toffoli(dim: int, power: int = 1) -> Diagram:
     """|x, y, t> -> |x, y, t + xy>."""
     return gate_diagram(dim, "Toffoli", power)
 
 
+@_whole_numbers
 def controlled_x(dim: int, level: int = 0, power: int = 1) -> Diagram:
     """X on the target where the control is at this level."""
     return gate_diagram(dim, "C0X", power, level)

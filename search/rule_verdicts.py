@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.limits import MAX_DIM
+from ..calculus.shown import as_html
 from ..prover.budget import LIMITS, Cancelled, Interrupted, Meter, limited
 from ..prover.proving import prove
 from ..prover.schemes.claims import replayed, scope
@@ -43,6 +44,7 @@ class RuleVerdict:
     instance: Instance | None = None
     proved: tuple[Instance, ...] = ()
     limit: str | None = None
+    _repr_html_ = as_html
 
     def __str__(self) -> str:
         lines = [f"{self.rule.name}: {self.verdict}: {self.remark}."]
@@ -62,7 +64,7 @@ class RuleVerdict:
 
 
 def prove_rule(
-    rule: Rule,
+    rule: Rule | str,
     rules: str | Iterable[str | Rule] = "paper",
     dim: int | None = None,
     *,
@@ -73,9 +75,14 @@ def prove_rule(
 ) -> RuleVerdict:
     """Whether these rules derive every instance of a rule, at `dim` or else at every d.
 
-    >>> prove_rule(shipped()["hopf"], "basic").remark
+    >>> prove_rule("hopf", "basic").remark
     'for every d, from ba1'
     """
+    if isinstance(rule, str):
+        found = [one for one in named(rule) if one.name == rule] or named(rule)
+        if len(found) != 1:
+            raise InputError(f"one rule is proved at a time, but {rule} has {len(found)}")
+        rule = found[0]
     if next(instances(rule, dim), None) is None:
         where = f"at d = {dim}" if dim else "at any d and arities that were tried"
         raise InputError(f"rule {rule.name} has no instance {where}", rule.source, rule.line)

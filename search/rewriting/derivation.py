@@ -8,8 +8,10 @@ from ...calculus.diagram import Diagram
 from ...calculus.errors import InputError
 from ...calculus.plurals import counted
 from ...calculus.shown import as_html
+from ...prover.forms.attempt import Attempt
 from ...prover.record.outline import Stage, stages
 from ...prover.record.saved_lemmas import as_lemma, save_lemma
+from ...prover.verdict import Verdict
 from ...rules.kernel.certificate import Certificate, write
 from ...rules.kernel.checker import Checked, check
 from ...rules.kernel.claim import stated_rules
@@ -21,18 +23,20 @@ if TYPE_CHECKING:
 
 
 class Derivation:
-    """The chain of equations from `start` to `result` that a certificate proves.
+    """The chain of equations from `start` to `result` that a certificate or a verdict proves.
 
     >>> import zhx
     >>> verdict = zhx.prove(zhx.parse("Z()", 3), zhx.parse("sqrt^2", 3), "basic")
-    >>> derivation = zhx.Derivation(verdict.certificate)
+    >>> derivation = zhx.Derivation(verdict)
     >>> derivation.lemma("three").text
     'rule three if d = 3: Z() = sqrt^2'
     """
 
     _repr_html_ = as_html
 
-    def __init__(self, certificate: Certificate | None) -> None:
+    def __init__(self, certificate: Certificate | Verdict | Attempt | None) -> None:
+        if isinstance(certificate, Verdict | Attempt):
+            certificate = certificate.certificate
         checked = check(certificate) if certificate else None
         if not (certificate and checked and checked.verdict == "proved"):
             verdict = checked.verdict if checked else "open"

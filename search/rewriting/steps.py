@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.clock import tick
@@ -71,6 +72,10 @@ class Steps(list[Step]):
     """A list of steps, which a notebook draws with their numbers."""
 
     _repr_html_ = as_html
+
+    def __getitem__(self, at: Any) -> Any:
+        found = super().__getitem__(at)
+        return Steps(found) if isinstance(at, slice) else found
 
 
 def rewrites(

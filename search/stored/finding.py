@@ -72,17 +72,18 @@ def pattern_query(rule: Rule, dim: int, run: str | None = None) -> str:
 
 def find(
     store: Store,
-    rule: Rule,
+    rule: Rule | str,
     dim: int | None = None,
     run: str | None = None,
     most: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
     timeout: float | None = None,
 ) -> Finding:
-    """The smallest diagrams that hold a `pattern_rule`, of one run, one dimension or the store.
+    """The smallest diagrams that hold a pattern, of one run, one dimension or the store.
 
     The time-out counts from when every diagram has its fused graph.
     """
+    rule = pattern_rule(rule, dim) if isinstance(rule, str) else rule
     if run is None:
         counts = {row[0]: row[1] for row in store.database.read(_COUNTS) if dim in (None, row[0])}
     else:

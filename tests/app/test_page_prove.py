@@ -1,7 +1,18 @@
 import json
 import re
 
-from browsing import MARKUP, Canvas, add_rule, choose, parameter, part, press, saved, upload
+from browsing import (
+    MARKUP,
+    Canvas,
+    add_rule,
+    choose,
+    parameter,
+    part,
+    press,
+    saved,
+    turn_to,
+    upload,
+)
 from playwright.sync_api import expect
 
 from zhx.calculus.canonical import key
@@ -96,13 +107,14 @@ def test_the_wires_of_two_circuit_files_are_paired(visit, faults):
     expect(claim(page)).to_contain_text("Unequal")
 
 
-def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files):
+def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files, neo4j_home):
     figure = real_files / "tikz" / "vyzx" / "swap-string.tikz"
     graph = real_files / "pyzx" / "2-qubit-unitary.zxg"
     styles = figure.with_name("zh.tikzstyles")
     page = visit("prove")
     part(page, "left-source").get_by_text("File").click()
-    part(page, "left-dim").get_by_role("spinbutton").fill("2")
+    part(page, "left-dim").get_by_role("textbox").fill("2")
+    page.keyboard.press("Enter")
     page.get_by_text("How to read it").click()
     upload(page, "left-styles", styles)
     upload(page, "left-file", figure)
@@ -110,6 +122,13 @@ def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files):
     expect(page.get_by_text(re.compile("change it with 'Direction'"))).to_be_visible()
     part(page, "right-source").get_by_text("File").click()
     upload(page, "right-file", graph)
+    expect(part(page, "right-preview")).to_be_visible()
+
+    # The files, and how to read them, outlive the page and the tab.
+    turn_to(page, "Cypher")
+    turn_to(page, "Prove")
+    expect(part(page, "right-file")).to_contain_text(graph.name)
+    page.reload()
     expect(part(page, "right-preview")).to_be_visible()
     press(page, "prove")
     expect(page.get_by_role("combobox", name="Question")).to_have_value(
@@ -119,3 +138,7 @@ def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files):
     sides = load(figure, 2, styles=styles), load(graph)
     assert (key(checked.lhs), key(checked.rhs)) == tuple(map(key, sides))
     assert checked.verdict == "unequal"
+    press(page, "right-file-remove")
+    expect(part(page, "right-preview")).to_have_count(0)
+    copies = {copy.read_bytes() for copy in (neo4j_home / "uploads").iterdir()}
+    assert copies == {figure.read_bytes(), styles.read_bytes()}

@@ -1,3 +1,4 @@
+import json
 import random
 from fractions import Fraction
 from functools import reduce
@@ -5,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+import sympy
 from reference import reference_matrix
 from sampling import random_diagram
 
@@ -89,6 +91,13 @@ def test_constructions_take_python_values():
     assert reduce(zhx.Diagram.__matmul__, [gates.identity(3)] * 2) == gates.identity(3, 2)
 
 
+def test_integers_of_other_libraries_serve():
+    made = gates.t(np.int64(3), sympy.Integer(2)) >> zhx.parse("in a; out b; H(a b)", np.int8(3))
+    assert made == gates.t(3, 2) >> gates.h(3)
+    assert zhx.check(json.loads(json.dumps(zhx.simplify(made, work=100).certificate))).lhs == made
+    assert build.matrix(sympy.eye(2), 2) == build.matrix([[1, 0], [0, 1]], 2)
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
@@ -97,6 +106,9 @@ def test_constructions_take_python_values():
         (lambda: gates.h(3) >> gates.cx(3), "1 output, but the second has 2 inputs"),
         (lambda: gates.h(3).substitute(a=1), "no symbol 'a'"),
         (lambda: gates.h_box(3, label="1/a").substitute(a=0), "zero|0"),
+        (lambda: gates.t(3, 0.5), "power must be a whole number, not 0.5"),
+        (lambda: gates.h(3.0), "dim must be a whole number"),
+        (lambda: zhx.parse("Z()", 3.0), "dimension must be a whole number"),
         (lambda: gates.t(4), "prime d"),
         (lambda: gates.s(4), "odd d"),
         (lambda: gates.t(1), "at least 2"),

@@ -2,23 +2,31 @@
 
 It has the `choices` made in fields, the `queries` saved by name, and the `history` of queries.
 A change is made to the file as it is at that moment, so two tabs do not overwrite each other.
+An uploaded file lies in the folder `uploads`, under the digest that its choice names.
 The workspace's rules are in `rules/workspace.py`.
 """
 
 import json
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from ....calculus.errors import InputError, ZhxError
-from ....calculus.files import read_text, update_file
+from ....calculus.files import read_bytes, read_text, update_file, write_file
 from ....calculus.home import zhx_home
 
 _PARTS = {"choices": dict, "queries": dict, "history": list}
 _LONGEST_HISTORY = 50
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
 
 
 def update(file: Path, change: Callable[[str], str]) -> str:
@@ -90,6 +98,35 @@ def has_choices(*prefixes: str) -> bool:
 def choose(key: str, value: Any) -> None:
     _choices()[key] = value
     _change("choices", lambda choices: choices | {key: value})
+
+
+def chosen_file(key: str) -> File | None:
+    if f"{key} file" not in st.session_state:
+        st.session_state[f"{key} file"] = None
+        match choice(key):
+            case {"name": str(name), "upload": str(digest)} if re.fullmatch(r"[0-9a-f]+", digest):
+                with suppress(InputError):  # another tab has replaced it
+                    content = read_bytes(zhx_home() / "uploads" / digest)
+                    st.session_state[f"{key} file"] = File(name, content)
+    return st.session_state[f"{key} file"]
+
+
+def choose_file(key: str, file: File | None) -> None:
+    """Keep a copy of an upload, and delete the copies that are no longer chosen."""
+    st.session_state[f"{key} file"] = file
+    folder, digest = zhx_home() / "uploads", sha256(file.content if file else b"").hexdigest()
+    choose(key, file and {"name": file.name, "upload": digest})
+    try:
+        folder.mkdir(exist_ok=True)
+        if file:
+            write_file(folder / digest, file.content)
+        chosen = _content()["choices"].values()
+        kept = [one.get("upload") for one in chosen if isinstance(one, dict)]
+        for copy in folder.glob("[0-9a-f]" * len(digest)):
+            if copy.name not in kept:
+                copy.unlink(missing_ok=True)
+    except (ZhxError, OSError) as error:
+        st.session_state["unsaved"] = error
 
 
 def saved_queries() -> dict[str, str]:

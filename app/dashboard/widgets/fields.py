@@ -92,6 +92,28 @@ def text(label: str, key: str, default: str, lines: bool = True, **options: Any)
     return _field(widget, label, key, default, value=value, **options)
 
 
+def flag(label: str, key: str, **options: Any) -> bool:
+    return _field(st.checkbox, label, key, False, value=workspace.choice(key) is True, **options)
+
+
+def file(label: str, key: str) -> workspace.File | None:
+    """Streamlit forgets an upload with its page, so the workspace takes it over at once."""
+    state = st.session_state
+    name = f"field {key} {state.get(f'{key} puts', 0)}"
+
+    def take(upload: Any) -> None:
+        workspace.choose_file(key, upload and workspace.File(upload.name, upload.getvalue()))
+        state[f"{key} puts"] = state.get(f"{key} puts", 0) + 1
+
+    with st.container(key=key):
+        st.file_uploader(label, key=name, on_change=lambda: take(state[name]))
+        if kept := workspace.chosen_file(key):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                say(kept.name, "plain")
+                st.button("Remove", key=f"{key}-remove", on_click=take, args=(None,))
+    return kept
+
+
 def ask_button(title: str, label: str, key: str) -> tuple[bool, Any]:
     """The head of a form: whether its button was pressed, and a place under that for a refusal.
 

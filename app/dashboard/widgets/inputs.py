@@ -81,41 +81,44 @@ def _built(construction: Construction, dim: int) -> Diagram:
 
 
 def uploaded(key: str, _: str = "", exact: bool = False) -> tuple[Diagram, str] | None:
-    upload = st.file_uploader("Diagram file", key=f"{key}-file")
-    left, right = st.columns(2)
-    dim = left.number_input("d, if the file has none", 2, MAX_DIM, None, key=f"{key}-dim")
-    side = right.number_input("Side, of an equation", 1, 1000, None, key=f"{key}-side")
+    upload = fields.file("Diagram file", f"{key}-file")
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        dim = fields.number("d, if the file has none", f"{key}-dim", 2, MAX_DIM, None)
+    with right:
+        side = fields.number("Side, of an equation", f"{key}-side", 1, 1000, None)
     with st.expander("How to read it"):
-        styles = st.file_uploader("Its .tikzstyles file", key=f"{key}-styles")
-        way = st.selectbox("Direction", DIRECTIONS, None, placeholder="guess", key=f"{key}-up")
-        meanings = st.text_area(
-            "Meanings",
-            key=f"{key}-meanings",
-            placeholder="blob=Z",
-            height=68,
-            help="What a style, a text or a field means: one NAME=MEANING on each line.",
-        )
+        styles = fields.file("Its .tikzstyles file", f"{key}-styles")
+        way = fields.one_of("Direction", f"{key}-up", ["guess", *DIRECTIONS])
+        note = "What a style, a text or a field means: one NAME=MEANING on each line."
+        look = {"placeholder": "blob=Z", "height": 68, "help": note}
+        meanings = fields.text("Meanings", f"{key}-meanings", "", **look)
         note = "Start in 0 the wires that a circuit marks as no input."
-        ancillas = st.checkbox("Ancillas", key=f"{key}-ancillas", help=note)
+        ancillas = fields.flag("Ancillas", f"{key}-ancillas", help=note)
         note = "Take a decimal angle for the multiple of pi that it rounds."
-        rounding = st.checkbox("Round angles", key=f"{key}-rounding", help=note)
+        rounding = fields.flag("Round angles", f"{key}-rounding", help=note)
+    # These choices outlive the file for which they were made, and the expander hides them.
+    hidden = {"styles": styles, "a direction": way != "guess", "meanings": meanings.strip()}
+    hidden |= {"ancillas": ancillas, "rounded angles": rounding}
+    if any(hidden.values()):
+        say(f"Files are read with {', '.join(name for name in hidden if hidden[name])}.")
     if upload is None:
         return None
     diagram, notices = _loaded(
-        upload.getvalue(),
+        upload.content,
         upload.name,
         dim,
         meanings,
         side=side,
-        styles_text=decode(styles.getvalue(), styles.name) if styles else None,
-        direction=way,
+        styles_text=decode(styles.content, styles.name) if styles else None,
+        direction=None if way == "guess" else way,
         ancillas=ancillas,
         round_angles=rounding,
         exact=exact,
     )
     for notice in notices:
         say(in_page_words(notice))
-    remember(key, Upload(upload.getvalue(), upload.name, ancillas, rounding))
+    remember(key, Upload(upload.content, upload.name, ancillas, rounding))
     return diagram, upload.name
 
 

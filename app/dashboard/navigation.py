@@ -33,7 +33,7 @@ def show() -> None:
     st.session_state["page"] = chosen.title
     # The first release had the Explore page here, so a bookmark may name a run. And a reload may
     # come between the start of a search and the turn to its page.
-    if chosen.title == "Draw" and {"run", "job"} & {*st.query_params}:
+    if chosen.title == "Draw" and ("run" in st.query_params or waiting.followed("Explore")):
         switch("Explore", **st.query_params.to_dict())
     st.html(Path(__file__).with_name("page.css"))
     canvas.live_editors()

@@ -126,6 +126,7 @@ def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files, neo4j_
 
     # The files, and how to read them, outlive the page and the tab.
     turn_to(page, "Cypher")
+    expect(part(page, "rows")).to_be_visible()
     turn_to(page, "Prove")
     expect(part(page, "right-file")).to_contain_text(graph.name)
     page.reload()

@@ -118,15 +118,15 @@ def launch(
     st.rerun()
 
 
-def _followed() -> Job[Done] | None:
-    """The job that the address names, if this page shows its result."""
-    wanted = st.query_params.get("job"), st.session_state["page"]
+def followed(page: str) -> Job[Done] | None:
+    """The job that the address names, if that page shows its result."""
+    wanted = st.query_params.get("job"), page
     return next((job for job in jobs.every() if (job.id, job.page) == wanted), None)
 
 
 def collect() -> None:
     """Once the job in the address has ended, turn to its result, or say why there is none."""
-    state, job = st.session_state, _followed()
+    state, job = st.session_state, followed(st.session_state["page"])
     if job is None:
         st.query_params.pop("job", None)
     elif not job.is_running:

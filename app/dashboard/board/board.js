@@ -167,6 +167,7 @@ export class Board {
       event.stopPropagation();
       last = event;
     });
+    listen(window, "resize", () => requestAnimationFrame(() => frame.isConnected && this.fit()));
     listen(this.surface, "mouseenter", locate);
     listen(this.surface, "touchstart", locate);
     listen(window, "mousemove", (event) => {

@@ -23,7 +23,8 @@ from ..widgets.tables import table
 _SCHEMA = (
     "(:Run)-[:REACHED]->(:Diagram)\n(:Diagram)-[:STEP]->(:Diagram)\n"
     "(:Diagram)-[:HAS]->(:Generator)\n(:Generator)-[:WIRE]-(:Generator)\n"
-    "(:Diagram)-[:SPIDER]->(:Spider)\n(:Diagram)-[:BOX]->(:Box)\n(:Box)-[:LEG]->(:Spider)"
+    "(:Diagram)-[:SPIDER]->(:Spider)\n(:Diagram)-[:BOX]->(:Box)\n(:Box)-[:LEG]->(:Spider)\n"
+    "(:RuleSet)-[:DERIVES]->(:Rule)"
 )
 
 

@@ -1,14 +1,21 @@
 import json
 
-from browsing import button, choose, parameter, part, press, saved
+from browsing import add_rule, button, choose, chosen_rules, parameter, part, press, saved
 from playwright.sync_api import expect
 
 from zhx import check, query
+from zhx.app.dashboard.widgets.entailments import set_name
 from zhx.db.store import Store
 from zhx.rules.library import named, select
 from zhx.rules.workspace import workspace
 from zhx.search.hunt.quest import Theory
 from zhx.search.rulesets.bench import Bench
+
+
+def test_a_set_in_the_graph_names_every_rule():
+    names = ["zs", "zs.loop", "id", "hs", "ba1", "ba2", "fr"]
+    assert set_name(names, 3) == "paper without cy, nz, o"
+    assert set_name([*names[:-1], "mine"], 3) == "basic with mine but without cy"
 
 
 def rule_sets(visit, dim):
@@ -23,8 +30,10 @@ def rule_sets(visit, dim):
 
 def test_a_comparison_fills_the_graph_and_an_edge_opens_its_proof(visit, database):
     page = rule_sets(visit, 2)
+    add_rule(page, "sets-without", "nz")
+    expect(chosen_rules(page, "sets-without")).to_have_text(["nz"])
     press(page, "ask-sets")
-    expect(part(page, "answer")).to_contain_text("At d = 2, paper is equivalent to basic,fr")
+    expect(part(page, "answer")).to_contain_text("At d = 2, paper,-nz is equivalent to basic,fr")
     rows = query(Store(database), "what-follows")
     assert any((row["d"], row["rule"], row["derive"]) == (2, "o", True) for row in rows)
     part(page, "follows").get_by_role("button", name="At d = 2, o is derived").first.press("Enter")

@@ -2,7 +2,9 @@
 
 import json
 import re
+import shutil
 from contextlib import closing
+from pathlib import Path
 
 from browsing import (
     Canvas,
@@ -88,6 +90,24 @@ def test_two_tabs_and_an_upload_all_add_to_the_rules(visit, window, dashboard, n
     expect(first.get_by_role("alert")).to_contain_text("clashes with one of yours")
     names = re.findall(r"rule (\w+)", (neo4j_home / "rules.zhr").read_text("utf-8"))
     assert names == ["mine", "theirs", "new"]
+
+
+def test_a_released_workspace_opens_whole(visit, neo4j_home):
+    released = Path(__file__).parent.parent / "released" / "workspace" / "home"
+    shutil.copytree(released, neo4j_home, dirs_exist_ok=True)
+    page = visit("prove")
+    expect(part(page, "left-file")).to_contain_text("frobenius.zh")
+    expect(part(page, "left-preview")).to_be_visible()
+    expect(part(page, "live-right").get_by_role("textbox")).to_have_value(re.compile("# a wire"))
+    expect(chosen_rules(page, "given")).to_have_text(["basic", "scalars"])
+    expect(page.get_by_role("combobox", name="Equal")).to_have_value("up to a phase")
+    page.get_by_text("Limits").click()
+    expect(page.get_by_label("Most seconds")).to_have_value("77")
+    box = visit("cypher").get_by_role("textbox", name="Query", exact=True)
+    expect(page.get_by_role("combobox", name="Saved query")).to_have_value("my runs")
+    expect(box).to_have_value("MATCH (r:Run) RETURN count(r) AS runs")
+    choose(page, "History", "RETURN 1")
+    expect(box).to_have_value("RETURN 1 AS one")
 
 
 def test_choices_and_a_mistyped_text_stay_on_draw(visit):

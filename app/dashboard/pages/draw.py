@@ -33,7 +33,7 @@ _LARGEST_FORMULA, _QUICKLY_REDUCED = 400, 120
 
 
 def page() -> None:
-    bar = st.container(horizontal=True, vertical_alignment="center")
+    bar = st.container(horizontal=True, vertical_alignment="center", key="actions")
     with bar:
         _opening()
     left, right = st.columns([2, 1], gap="medium")

@@ -52,7 +52,8 @@ def page() -> None:
     else:
         remark = in_page_words(run.state["remark"])
         banner("open", "Open", f"Its right side was too long to keep; {remark}.", "v")
-    say(f"The rules that the prover was given: {rule_sets(run.settings['rules'], run.dim)}.")
+    given = rule_sets(run.settings["rules"], run.dim, whole=True)
+    say(f"The rules that the prover was given: {given}.")
 
 
 def _chosen_example() -> None:

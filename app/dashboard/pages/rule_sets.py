@@ -47,11 +47,13 @@ def show(dim: int) -> None:
     asked = None
     with st.sidebar, sentences():
         asked = _form(dim)
-    answered, report = waiting.last_value() or (None, None)
+    answered, report = waiting.last_value() or ((), None)
     with st.container(key="answer"), sentences():
         if isinstance(report, Report):
             if answered != asked:
                 fields.earlier_result("Ask")
+            kind, at, rules = answered[:3]
+            say(f"{kind} at d = {at}, for {','.join(rules)}.")
             _answer(report)
     with st.container(), sentences():
         waiting.require_database()
@@ -66,6 +68,7 @@ def _form(dim: int) -> tuple[Any, ...] | None:
     paired = kind == "Critical pairs"
     usual = {"Complete": ["basic"], "Critical pairs": ["h4", "hopf"]}.get(kind, ["paper"])
     names = rules_input("sets-first", usual, dim)
+    names += [f"-{name}" for name in fields.some_of("Without", "sets-without", _names(names), [])]
     arguments: tuple[Any, ...] = ()
     second, backward = [], []
     if kind == "Compare":
@@ -152,6 +155,7 @@ def _adopt_completion(report: Completion) -> None:
             own_rules.add(rules_text(own))
         every = report.findings.quest.theory.parsed
         fields.put("sets-first", in_sets((rule.name for rule in every), report.dim))
+        fields.put("sets-without", None)
         st.rerun()
 
 

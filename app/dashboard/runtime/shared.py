@@ -88,12 +88,12 @@ def in_sets(names: Iterable[str], dim: int) -> list[str]:
     return sets + rest
 
 
-def rule_sets(names: Iterable[str], dim: int) -> str:
-    """These rules in a few words."""
+def rule_sets(names: Iterable[str], dim: int, whole: bool = False) -> str:
+    """These rules in a few words. Many are only counted, unless the `whole` list is wanted."""
     names = in_sets(names, dim)
     sets = [name for name in names if name in SETS]
     count = len(names) - len(sets)
-    return ", ".join(names if count <= 6 else [*sets, counted(count, "rule")])
+    return ", ".join(names if whole or count <= 6 else [*sets, counted(count, "rule")])
 
 
 @cache

@@ -10,7 +10,7 @@ from ....rules.language.elaboration import elaborate
 from ....rules.language.shipped import shipped_set
 from ..runtime.shared import rule_sets
 
-_ROW, _SET_WIDTH, _GAP, _RULE_WIDTH = 30, 400, 300, 150
+_ROW, _SET_WIDTH, _GAP, _RULE_WIDTH = 30, 320, 210, 130
 _LETTER = 7.2
 
 Premises = tuple[StatedRule, ...]
@@ -25,12 +25,13 @@ def name_of(result: Entailment) -> str:
 def set_name(names: Iterable[str], dim: int) -> str:
     """The shortest way to say which rules these are, such as `paper without o`."""
     given = set(names)
-    spellings = [rule_sets(sorted(given), dim) if given else "no rule"]
+    spellings = [rule_sets(sorted(given), dim, whole=True) if given else "no rule"]
     for name in ("basic", "paper") if given else ():
         members = {rule.name for rule in shipped_set(name) if elaborate(rule, dim)}
         if missing := members - given:
-            rest = rule_sets(sorted(given - members), dim) + " and " if given - members else ""
-            spellings.append(f"{rest}{name} without {', '.join(sorted(missing))}")
+            rest = rule_sets(sorted(given - members), dim, whole=True)
+            more = f" with {rest} but" if rest else ""
+            spellings.append(f"{name}{more} without {', '.join(sorted(missing))}")
     return min(spellings, key=len)
 
 

@@ -114,7 +114,7 @@ def show_basis(verdict: Verdict, lead: str) -> None:
         used = f"{', '.join(checked.rules)} and " if checked.rules else ""
         rules = f"It rests on {used}what every proof may use."
     else:
-        rules = f"The set of rules: {rule_sets(checked.rules, verdict.lhs.dim)}."
+        rules = f"The set of rules: {rule_sets(checked.rules, verdict.lhs.dim, whole=True)}."
     cited = [name for name in checked.rules if name not in checked.assumptions]
     say(f"{lead}, at d = {verdict.lhs.dim}. {rules} {provenance(cited)}")
     if checked.assumptions:

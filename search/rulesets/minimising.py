@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...calculus.plurals import counted
 from ...prover.search.facts import POLYNOMIALS
 from ...rules.kernel.copies import original
 from ...rules.language.arithmetic import value
@@ -34,10 +35,11 @@ class Minimum(Report):
         if not self.dropped:
             return f"At d = {self.dim}, no rule was derived from the others."
         extent = reach(least_arity(self.dropped.values()))
-        return f"At d = {self.dim}, these rules derive the other {len(self.dropped)}, {extent}."
+        rest = counted(len(self.dropped), "other rule")
+        return f"At d = {self.dim}, these rules derive the {rest}, {extent}."
 
     def sections(self) -> Iterator[tuple[str, list[Status]]]:
-        yield "", [*self.kept.values()]
+        yield "Kept, each with what the other kept rules make of it:", [*self.kept.values()]
         yield from [("Dropped:", [*self.dropped.values()])] * bool(self.dropped)
 
     def facts(self) -> dict[str, Any]:

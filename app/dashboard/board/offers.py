@@ -221,5 +221,6 @@ def _previewed(key: str, places: object, run_id: str, rewrite: Rewrite) -> tuple
 
 def _span(values: list[float], least: float, whole: float) -> tuple[float, float]:
     """The start and the length of an interval within (0, whole) that has these values inside."""
-    length = min(whole, max(least, max(values) - min(values) + 2))
+    length = max(least, max(values) - min(values) + 2)
+    length = whole if whole <= length + 1 else length  # a sliver is not worth cutting off
     return max(0, min((min(values) + max(values) - length) / 2, whole - length)), length

@@ -19,6 +19,7 @@ from ..permutations.null_polynomials import FunctionSum
 from ..record.equations import Chain, Equation, Instance, Proof, Step, fact, lemma, linked
 from ..sums import lemmas as derived
 from ..sums.reduction import reduce
+from ..tables import redundant_rules
 from .instances import own_instance
 
 # The facts behind each family of moves, besides those of the families before it.
@@ -113,6 +114,12 @@ def written(facts: Facts) -> Iterator[tuple[str, Source]]:
         yield "cy", _cyclic
     if not facts.lacking([*POLYNOMIALS, "o"]):
         yield "fr", _frobenius
+    if not facts.lacking(["cy", "multiply"]):
+        yield "unit", redundant_rules.unit
+    if is_prime(facts.dim) and not facts.lacking(
+        [*POLYNOMIALS, "fr", "unit", "multiply", "average"]
+    ):
+        yield "nought", redundant_rules.nought
 
 
 def _frobenius(rule: Equation) -> Equation:

@@ -12,8 +12,8 @@ _MOST_BOXES, _MOST_WORK = 40, 5000
 
 
 def instance(goal: Equality) -> Outcome:
-    """The equation is a rule's own instance, at any arity."""
-    for schema in goal.moves.schemas:
+    """The equation is an instance, at any arity, of a rule or of a fact that the rules give."""
+    for schema in goal.moves.schemas + goal.moves.facts.supplied:
         if equation := own_instance(schema, goal.starts[0], goal.starts[1], goal.meter.tick):
             goal.trails[0].follow([equation])
             return goal.outcome()

@@ -64,9 +64,9 @@ def is_built_in(schema: Schema) -> bool:
     return is_shipped(ours := original(schema).rule) and ours.name in (*BUILT_IN, *DEFINITIONS)
 
 
-def entails(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
+def entails(theory: Theory, schema: Schema, most: int = MOST_ARITY, long: bool = True) -> Status:
     """Whether a theory derives a rule: at every arity if a short search finds a scheme."""
-    status = by_instances(theory, schema, most)
+    status = by_instances(theory, schema, most, long)
     if schema.arities and (status.verdict == "open" or status.arity is not None):
         with suppress(NoScheme):
             rules = [*map(_bare, theory.parsed)]
@@ -76,8 +76,13 @@ def entails(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
     return status
 
 
-def by_instances(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Status:
-    """Whether a theory derives a rule, in all its instances with no arity above `most`."""
+def by_instances(
+    theory: Theory, schema: Schema, most: int = MOST_ARITY, long: bool = True
+) -> Status:
+    """Whether a theory derives a rule, in all its instances with no arity above `most`.
+
+    Without `long`, the search for proofs gets only its first, small budget.
+    """
     # A saved lemma counts as a rule here. Otherwise a proof would cite what the lemma rests on.
     name, kit = schema.name, tools(theory.with_rules(map(_bare, theory.parsed)))
     if is_built_in(schema):
@@ -98,7 +103,7 @@ def by_instances(theory: Theory, schema: Schema, most: int = MOST_ARITY) -> Stat
         return Status(name, "open", f"no proof within the budget, and {tried}")
 
     # A search for a proof that does not exist spends all its budget, and large models are dear too.
-    whole = kit.budget * (20 if kit.moves.polynomial else 2)
+    whole = long * kit.budget * (20 if kit.moves.polynomial else 2)
     for work, elements in ((0, 1), (kit.budget // 10, schema.dim**2), (whole, None)):
         if work and (proofs := _proofs(schema, instances, kit, work)):
             return _derived(schema, proofs, most, kit)

@@ -55,13 +55,16 @@ class Bench:
 
     def entails(self, premises: Iterable[Rule], schema: Schema) -> Status:
         given = list(premises)
-        if schema.rule in given and not is_built_in(schema):
+        if is_built_in(schema):
+            return entails(self.theory, schema)
+        if schema.rule in given:
             return Status(schema.name, "derived", "it is one of them")
         if status := self._recalled(given, schema):
             return status
         with self.timed():
             self.look()
-            status = entails(self.theory.with_rules(given), schema, self.arity)
+            theory = self.theory.with_rules(given)
+            status = entails(theory, schema, self.arity, self._is_untried(given, schema))
             # A proof is kept with just the rules that it cites, so that it serves more questions.
             used = [r for r in given if status.verdict != "derived" or r.name in status.basis]
             self._keep(used, schema, status)
@@ -94,6 +97,11 @@ class Bench:
                     known.append((premises, status))
                     return status
         return None
+
+    def _is_untried(self, given: list[Rule], schema: Schema) -> bool:
+        """False once a long search for a proof has failed with these rules and more."""
+        stated = frozenset(map(_stated, given))
+        return not any(stated <= p and s.verdict == "open" for p, s in self._known[schema.rule])
 
     def _keep(self, premises: list[Rule], schema: Schema, status: Status) -> None:
         stated = frozenset(map(_stated, premises))

@@ -12,7 +12,7 @@ SIX = "paper,labels,-unit,-nought"
 def rules_behind(name, dim, rules):
     verdict = prove(*select(name, dim)[0].instance(), rules)
     assert verdict.verdict == "proved"
-    return set(verdict.rules)
+    return set(verdict.checked.rules)
 
 
 @pytest.mark.parametrize("dim", [2, 3, 4, 5, 6])
@@ -27,10 +27,10 @@ def test_nought_follows_from_multiply_and_average(dim):
 
 @pytest.mark.parametrize("label", ["2", "0", "1", "i", "x+y"])
 def test_the_prover_does_without_those_two(label):
-    lhs = parse(f"X(s) H[{label}](s a b) H[3](c) H[1/3](e) Z(a c e f)", 3)
-    verdict = prove(lhs, parse("Z(b) Z(f) sqrt^-2", 3), SIX)
+    lhs = parse(f"out b f; X(s) H[{label}](s a b) H[3](c) H[1/3](e) Z(a c e f)", 3)
+    verdict = prove(lhs, parse("out b f; Z(b) Z(f) sqrt^-2", 3), SIX)
     assert verdict.verdict == "proved"
-    assert not {"unit", "nought"} & set(verdict.rules)
+    assert not {"unit", "nought"} & set(verdict.checked.rules)
 
 
 def test_digits_follows_from_the_phase_free_rules_on_qubits():

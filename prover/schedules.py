@@ -54,6 +54,7 @@ TRUE: Schedule = [
 PROVE: Schedule = [
     comparing.small_matrices,
     single_rule.instance,
+    single_rule.lemma,
     partial(parts.window, prover=_part),
     *TRUE,
 ]

@@ -96,6 +96,9 @@ def prove_rule(
         ("Proving instances and trying models", attempt.by_instances),
         ("Looking for a scheme", lambda: attempt.by_scheme(MOST_WORK)),
     ]
+    if scripts and rule.name in scripts:
+        # More work would not close a gap in a person's steps, and they are waiting to mend it.
+        stages = stages[:3]
     try:
         with limited(timeout, cancelled) as attempt.meter:
             for done, (title, stage) in enumerate(stages):

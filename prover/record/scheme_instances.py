@@ -1,6 +1,6 @@
 """Unfolding a scheme: at given d and arities, it becomes an ordinary certificate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -30,6 +30,25 @@ Values = Mapping[str, int]
 
 def unfold(scheme: Certificate, dim: int, arities: Values) -> Certificate:
     """The certificate, unchecked, of one instance of the rule of a valid scheme."""
+    schema, whole, lemmas = _unfolded(scheme, dim, arities)
+    lhs, rhs = schema.instance(arities)
+    proof, writer = linked(as_read(lhs), as_read(rhs), [whole]), Writer()
+    # Each is written before what cites it, so that a long induction needs no deep recursion.
+    for equation in lemmas:
+        writer.proof(Proof([Step(equation, False, ())], (), {}))
+    written = {"proof": writer.proof(proof), "equations": writer.equations}
+    rules = frozenset().union(*(equation.rules for equation in writer.number))
+    return heading("proved", lhs, rhs) | listed(rules) | written
+
+
+def instance_lemma(scheme: Certificate, dim: int, arities: Values) -> Equation:
+    """The same instance as a lemma, for another proof to cite."""
+    return _unfolded(scheme, dim, arities)[1]
+
+
+def _unfolded(
+    scheme: Certificate, dim: int, arities: Values
+) -> tuple[Schema, Equation, Iterable[Equation]]:
     (rule, own, split), where = checker.heading(scheme), describe(dim, arities)
     schema = elaborate(rule, dim)
     if schema is None or own not in (None, dim) or not schema.admits(arities):
@@ -42,8 +61,9 @@ def unfold(scheme: Certificate, dim: int, arities: Values) -> Certificate:
         }
         values = {atom: number for atom, number in found.items() if number is not None}
         if len(values) == len(found):
+            unfolder = _Unfolder(case, record, dim)
             try:
-                return _Unfolder(case, record, dim).certificate(schema, arities, values)
+                return schema, unfolder.whole(schema, arities, values), unfolder.made.values()
             except RecursionError:
                 raise TooLarge(f"the proof {where} is nested too deeply to unfold") from None
     raise InputError(f"the scheme has no case {where}")
@@ -71,18 +91,10 @@ class _Unfolder:
         self.made: dict[tuple[str, frozenset[tuple[str, int]]], Equation] = {}
         self.size = 0
 
-    def certificate(self, schema: Schema, arities: Values, values: Values) -> Certificate:
+    def whole(self, schema: Schema, arities: Values, values: Values) -> Equation:
         whole = self._proved(schema.name, self.case.sides, self.record["proof"], values)
         order = self._order(schema, arities)
-        whole = _permuted(whole, sorted(range(len(order)), key=order.__getitem__))
-        lhs, rhs = schema.instance(arities)
-        proof, writer = linked(as_read(lhs), as_read(rhs), [whole]), Writer()
-        # Each is written before what cites it, so that a long induction needs no deep recursion.
-        for equation in self.made.values():
-            writer.proof(Proof([Step(equation, False, ())], (), {}))
-        written = {"proof": writer.proof(proof), "equations": writer.equations}
-        rules = frozenset().union(*(equation.rules for equation in writer.number))
-        return heading("proved", lhs, rhs) | listed(rules) | written
+        return _permuted(whole, sorted(range(len(order)), key=order.__getitem__))
 
     def _proved(self, name: str, sides: checker.Sides, proof: Any, values: Values) -> Equation:
         lhs, rhs = (concrete(side, values, self.dim) for side in sides)

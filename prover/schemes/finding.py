@@ -1,16 +1,18 @@
 """Finding a scheme for a rule: its cases, and a derivation in each."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from math import lcm
 from typing import Any
 
 from ...calculus.errors import TooLarge
 from ...rules.kernel.certificate import SCHEME_FORMAT, VERSION, Certificate
 from ...rules.kernel.schemes.checker import Case, Split, cases, check_scheme
-from ...rules.kernel.schemes.counts import ONE, Unstatable, holds
+from ...rules.kernel.schemes.counts import EXCESS, ONE, Unstatable, holds
 from ...rules.kernel.schemes.reading import statement
 from ...rules.kernel.step import Invalid
-from ...rules.language.arithmetic import Expression, variables
+from ...rules.language.arithmetic import Expression, is_prime, variables
 from ...rules.language.shipped import is_shipped
 from ...rules.language.syntax import Rule
 from ..record.equations import listed
@@ -63,6 +65,15 @@ def find_scheme(
         if scripts and rule.name in scripts:
             break
     raise NoScheme(reason)
+
+
+@lru_cache(maxsize=256)
+def known_scheme(rule: Rule, rules: tuple[Rule, ...], dim: int) -> Certificate | None:
+    """The scheme of a shipped rule, if the library of these rules has it ready."""
+    if rule.name in library(rules, (ONE, ONE, EXCESS), is_prime(dim)).known:
+        with suppress(NoScheme):
+            return find_scheme(rule, rules, dim, FIRST_WORK)
+    return None
 
 
 def _checked(

@@ -77,6 +77,7 @@ def _at(schema: Schema, near: Iterable[int]) -> Iterator[Instance]:
         for count in large:
             for rest, place in product((1, 2, count), range(len(names))):
                 yield tuple(count if k == place else rest for k in range(len(names)))
+        yield from islice(product(near, repeat=len(names)), 300)
 
     small = (tuple(arities.values()) for arities in schema.small_arities(4))
     for pair in zip_longest(islice(small, 300), lopsided()):

@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
+from ...calculus.clock import tick
 from ...rules.kernel.schemes.counts import ONE, Count, Unstatable
 from ...rules.kernel.schemes.diagrams import Box, Schematic
 from .canonical import outline
@@ -19,6 +20,7 @@ from .derivations import Citation
 FREE = "?"
 # Each unconnected part of a pattern multiplies the places at which it must be tried.
 _MOST_PIECES = 2
+_HEAVIEST, _MOST_CHOICES = 600, 200
 
 
 def is_free(atom: str) -> bool:
@@ -98,9 +100,12 @@ def _patterns(citation: Citation, atoms: Collection[str]) -> Iterator[Pattern]:
             if len(boxed.intersection(given)) > 1:
                 continue
             choices = [_counts(a in boxed, a in chained, atoms, citation.dim) for a in given]
-            for counts in product(*choices):
+            for counts in islice(product(*choices), _MOST_CHOICES):
+                tick()
                 with suppress(Unstatable):
                     chosen = citation.at(dict(zip(given, counts, strict=True)))
+                    if weight(chosen.sides[backward]) > _HEAVIEST:
+                        continue
                     pattern = Pattern(chosen, bool(backward))
                     is_anchored = pattern.old.boxes or pattern.old.chains or pattern.inner
                     if is_anchored and not (kept and _pieces(pattern.fixed) > _MOST_PIECES):

@@ -18,6 +18,8 @@ from ...rules.language.shipped import shipped
 from ..budget import Stuck, free
 from ..permutations.null_polynomials import FunctionSum
 from ..record.equations import Chain, Equation, Instance, Proof, Step, fact, lemma, linked
+from ..record.scheme_instances import instance_lemma
+from ..schemes.finding import known_scheme
 from ..sums import lemmas as derived
 from ..sums.reduction import reduce
 from ..tables import redundant_rules
@@ -87,11 +89,22 @@ class Facts:
         found = (own_instance(s, wanted.lhs, wanted.rhs, free, given) for s in self.schemas)
         return next(filter(None, found), None)
 
+    def by_scheme(self, wanted: Equation) -> Equation | None:
+        """The source that unfolds a scheme, and so needs no search at any arity."""
+        cited = wanted.reason
+        assert isinstance(cited, Instance)
+        rules = tuple(schema.rule for schema in self.schemas)
+        with suppress(TooLarge):
+            if scheme := known_scheme(cited.rule, rules, self.dim):
+                return instance_lemma(scheme, self.dim, dict(cited.arities))
+        return None
+
     def confined(self, steps: Iterable[Step]) -> list[Step]:
         """The same steps, resting on the chosen rules alone."""
-        return [step._replace(equation=self._own(step.equation)) for step in steps]
+        return [step._replace(equation=self.derived(step.equation)) for step in steps]
 
-    def _own(self, equation: Equation) -> Equation:
+    def derived(self, equation: Equation) -> Equation:
+        """The same equation, resting on the chosen rules alone."""
         if equation.rules <= self.rules:
             return equation
         if equation not in self._confined:

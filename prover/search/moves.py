@@ -252,6 +252,8 @@ def _facts(schemas: tuple[Schema, ...]) -> Facts:
     for name in (*POLYNOMIALS[::-1], "o", "fr"):
         for known, source in written(facts):
             facts = facts.extended(known, source)
+        if name in POLYNOMIALS:
+            facts = facts.extended(name, facts.by_scheme)
         if not facts.lacking([name]):
             continue
         # The moves on polynomials give neither `o` nor `fr`, so some further rule must.

@@ -3,8 +3,11 @@
 from contextlib import suppress
 
 from ...calculus.canonical import canonical_fused
+from ...rules.language.elaboration import elaborate
+from ...rules.language.shipped import shipped_set
 from ..budget import Stuck, capped
 from ..goals import PASS, Equality, Outcome
+from ..search.facts import Facts, Missing
 from ..search.instances import own_instance
 
 # No use of a rule is looked for in a diagram with more boxes, or with more work.
@@ -17,6 +20,20 @@ def instance(goal: Equality) -> Outcome:
         if equation := own_instance(schema, goal.starts[0], goal.starts[1], goal.meter.tick):
             goal.trails[0].follow([equation])
             return goal.outcome()
+    return PASS
+
+
+def lemma(goal: Equality) -> Outcome:
+    """The equation is an instance of a shipped lemma, whose scheme needs only the chosen rules."""
+    lhs, rhs = goal.starts
+    # With all of `basic`, a reduction proves each of them as quickly.
+    for rule in () if goal.moves.polynomial else shipped_set("lemmas"):
+        schema = elaborate(rule, goal.moves.dim)
+        if equation := schema and own_instance(schema, lhs, rhs, goal.meter.tick):
+            facts = Facts(goal.moves.schemas, {rule.name: goal.moves.facts.by_scheme})
+            with suppress(Missing):
+                goal.trails[0].follow([facts.derived(equation)])
+                return goal.outcome()
     return PASS
 
 

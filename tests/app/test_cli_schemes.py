@@ -1,5 +1,6 @@
 """`zhx rules prove`, and `zhx check` on what it writes."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -8,12 +9,8 @@ import pytest
 from command_line import refusal, zhx, zhx_json
 
 from zhx.rules import standalone
-
-HOPF = (
-    "rule hopf-n: Z(a p[1..n] q[1..n]) {X(p[i] r[i]) for i in 1..n} X(r[1..n] q[1..n] b)"
-    " = Z(a) X(b) sqrt^(-2*n)\n"
-)
-TWELVE = "rule twelve: pow[d+12](x -> y) = pow[d](x -> y)\n"
+from zhx.rules.library import read_rules
+from zhx.search.rule_verdicts import prove_rule
 
 
 def written(folder, text):
@@ -25,9 +22,11 @@ def second(path):
     return subprocess.run([sys.executable, standalone.__file__, path], check=False).returncode
 
 
-def test_a_rule_is_proved_checked_unfolded_and_saved(tmp_path):
+def test_a_rule_is_proved_checked_unfolded_and_saved(scheme_files, tmp_path):
     scheme, one, tex = (tmp_path / name for name in ("scheme.json", "one.json", "proof.tex"))
-    facts = zhx_json("rules", "prove", written(tmp_path, HOPF), "--proof", scheme, "--latex", tex)
+    facts = zhx_json(
+        "rules", "prove", scheme_files / "hopf-n.zhr", "--proof", scheme, "--latex", tex
+    )
     assert (facts["verdict"], facts["dim"], facts["rules"]) == ("proved", None, ["ba1"])
     assert r"\vdots" in tex.read_text()
     checked = zhx_json("check", scheme, "-d", 11, "--arity", "n=5", "--unfold", one)
@@ -43,11 +42,21 @@ def test_a_rule_is_proved_checked_unfolded_and_saved(tmp_path):
     assert "do not end at the right side" in refusal("check", scheme)
 
 
-def test_a_rule_that_fails_at_a_large_d_is_refuted_and_never_assumed(tmp_path):
-    file, proof = written(tmp_path, TWELVE), tmp_path / "proof.json"
+def test_a_rule_that_fails_at_a_large_d_is_refuted_and_never_assumed(scheme_files, tmp_path):
+    file, proof = scheme_files / "power-twelve.zhr", tmp_path / "proof.json"
     facts = zhx_json("rules", "prove", file, "--rules", file, "--proof", proof)
     assert (facts["verdict"], facts["dim"], second(proof)) == ("unequal", 11, 0)
     assert "unsound at d = 11" in refusal("rules", "check", file)
+
+
+def test_each_file_gets_its_known_answer(scheme_files):
+    with (scheme_files / "ANSWERS.tsv").open(encoding="utf-8") as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    for row in rows:
+        found = prove_rule(*read_rules(scheme_files / row["file"]), "basic")
+        assert found.verdict == {"true": "proved", "false": "unequal"}[row["answer"]]
+        assert found.verdict == "proved" or row["first_failure"].split(",")[0] in found.remark
+    assert rows
 
 
 def test_a_model_makes_a_rule_underivable(tmp_path):

@@ -127,3 +127,20 @@ def test_a_rule_is_matched_at_any_arity_within_a_larger_diagram(n, m):
     pair = select("ba2", 3)[0].instance({"n": n, "m": m})
     box = tensor(parse("in a; out b; H(a b)", 3), *[parse("in a; out a", 3)] * (n + m - 1))
     assert assert_proved(*(compose(side, box) for side in pair), "ba2").checked.steps == 1
+
+
+@pytest.mark.parametrize(
+    ("rules", "name", "dim", "arities"),
+    [("ba1,cy", "p-cycle", 31, {}), ("ba1", "h", 3, {"n": 30})],
+)
+def test_a_shipped_lemma_needs_no_search_where_its_scheme_holds(rules, name, dim, arities):
+    assert_proved(*select(name, dim)[0].instance(arities), rules, work=5000, models=None)
+
+
+def test_a_fact_that_a_scheme_derives_serves_at_any_arity():
+    negated = parse_rules(
+        "rule negated: X(a[1..n] s) X(s u) Z(u b[1..m]) = {Z(a[i] t[i, 1..m]) for i in 1..n}"
+        " {X(c[j] t[1..n, j]) X(c[j] b[j]) for j in 1..m} sqrt^((n-1)(m-1))"
+    )
+    pair = select("ba1", 3)[0].instance({"n": 9, "m": 8})
+    assert_proved(*pair, [*negated, "h4", "push", "hs", "ba2", "cy"], models=None)

@@ -1,5 +1,6 @@
 """Finding schemes, the files of steps that guide that, and what is made of a scheme."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -12,12 +13,14 @@ from zhx.drawing.schemes import picture
 from zhx.prover.proving import prove
 from zhx.prover.record.saved_lemmas import as_lemma
 from zhx.prover.record.scheme_instances import concrete, unfold
+from zhx.prover.schemes.derivations import Citation, Writer, whole
 from zhx.prover.schemes.finding import FIRST_WORK, NoScheme, find_scheme
 from zhx.prover.schemes.instances import Look
+from zhx.prover.schemes.library import library, shipped_scripts
 from zhx.prover.schemes.scripts import read_scripts
 from zhx.prover.schemes.sections import sections
 from zhx.rules.kernel.checker import check
-from zhx.rules.kernel.schemes.checker import check_scheme
+from zhx.rules.kernel.schemes.checker import Case, check_scheme
 from zhx.rules.language.arithmetic import value
 from zhx.rules.language.elaboration import elaborate
 from zhx.rules.language.shipped import shipped, shipped_set
@@ -38,8 +41,9 @@ def rule(text):
 @pytest.mark.parametrize(
     "text",
     [
-        P_COPY,
         COPY,
+        "rule r: P(a s) H(s b[1..n]) = {Z(b[i] u[i] v[i]) for i in 1..n} H(a u[1..n])"
+        " H(v[1..n]) sqrt",
         "rule r: mul(a* -> p) mul(p b* -> c) = mul(a* b* -> c)",
         "rule r: Z(a s[1..2*d]) X(s[1..2*d] b*) = Z(a) X(b*) sqrt^(-2*d)",
         "rule r if d > 3: Z(a s[1..d-3] p q r) X(s[1..d-3] p q r b) = Z(a) X(b) sqrt^-d",
@@ -47,8 +51,8 @@ def rule(text):
         "rule r: X(a s) X(s t) H[r](t b*) = H[r](a b*)",
         "rule r: X(a[1..n] s) X(s u) Z(u b[1..m]) = {Z(a[i] t[i, 1..m]) for i in 1..n}"
         " {X(c[j] t[1..n, j]) X(c[j] b[j]) for j in 1..m} sqrt^((n-1)(m-1))",
-        "let f(a b) = X(a s) X(s b)\n"
-        "rule r: Z(a s[1]) {f(s[i] s[i+1]) for i in 1..d} Z(s[d+1] b) = wire(a b)",
+        "rule r: Z(a s[1]) {P(s[i] s[i+1]) for i in 1..d+1} Z(s[d+2] b) = P(a b)",
+        "rule r if even(d): Z(a s[1..d/2] t[1..d/2]) X(s[1..d/2] t[1..d/2]) = Z(a) sqrt^(2-d)",
     ],
 )
 def test_a_scheme_is_found_and_its_instances_hold(text):
@@ -57,6 +61,17 @@ def test_a_scheme_is_found_and_its_instances_hold(text):
         arities = dict.fromkeys(schema.arities, count)
         checked = check(unfold(scheme, 4, arities))
         assert [str(checked.lhs), str(checked.rhs)] == [*map(str, schema.instance(arities))]
+
+
+def test_each_lemma_of_the_library_has_its_steps():
+    shelf = library(tuple(shipped_set("paper")), ("", "", "#"), True)
+    case, writer = Case(shipped()["h4"], {"d": shelf.dim}, True, shipped()), Writer()
+    for name in shipped_scripts():
+        lemma = shelf.known[name].source
+        writer.case(lemma.sides, [whole(Citation(lemma, (), shelf.dim))])
+    for record in json.loads(json.dumps(writer.lemmas)):
+        case.admit(record)
+    assert set(case.lemmas) >= set(shipped_scripts())
 
 
 def test_a_rule_for_one_d_gets_a_scheme_for_that_d_alone():

@@ -94,7 +94,7 @@ def random_diagram(rng, shape=None, atoms=ATOMS, joins=0):
 
 
 _RANGES = ["1..n", "1..m", "1..d", "1..d", "0..d-1", "1..d-1", "2..d", "1..d-2", "1..d-3", "1..2"]
-_RANGES += ["1..2*d", "d..d+1"]
+_RANGES += ["1..2*d", "d..d+1", "1..(d+1)/2", "(d-1)/2..d"]
 
 
 def random_side(rng, boundary):

@@ -95,7 +95,7 @@ def _settings(diagrams: list[Diagram]) -> dict[str, Any]:
         settings["direction"] = fields.one_of("Direction of the rules", "direction", DIRECTIONS)
         settings["engine"] = fields.one_of("Engine", "engine", ["cypher", "memory"])
     words = {
-        "placeholder": "growth <= 0",
+        "placeholder": "any; try growth <= 0",
         "help": "A condition in Cypher, as for `explore --where`.",
     }
     where = fields.text("Only the matches where", "where", "", lines=False, **words)

@@ -6,6 +6,7 @@ from functools import partial
 from .goals import PASS, Equality, Outcome, pursue
 from .tactics import (
     comparing,
+    constraints,
     entries,
     forms,
     miters,
@@ -32,6 +33,7 @@ def _part(goal: Equality) -> Outcome:
 
 
 _BY_ENTRIES_AND_SEARCH: Schedule = [
+    constraints.same_zeros,
     comparing.matrices,
     entries.tables,
     comparing.parity,

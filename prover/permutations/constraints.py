@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ...calculus.numbers.terms import prime_powers
 from ..budget import Stuck
 from ..sums.lemmas import Legs
-from ..sums.polynomials import idempotent, lowered, plus, variables_of
+from ..sums.polynomials import at_value, idempotent, lowered, plus, variables_of
 from ..sums.sums import Polynomial, Sum
 from .ideals import multipliers, vanishes
 from .null_polynomials import Cases, FunctionSum
@@ -56,19 +56,11 @@ def add(total: Sum, ys: Sequence[int], terms: Polynomial, by: Legs = ()) -> None
 def _cases(total: Sum, terms: Polynomial, given: list[Polynomial], v: int) -> Cases | None:
     rows = []
     for a in range(total.dim):
-        wanted, *constraints = (_at(total.dim, p, v, a) for p in (terms, *given))
+        wanted, *constraints = (at_value(total.dim, p, v, a) for p in (terms, *given))
         if (row := multipliers(total.dim, wanted, constraints, total.spend)) is None:
             return None
         rows.append(row)
     return Cases(lowered(total.dim, terms), v, rows)
-
-
-def _at(dim: int, polynomial: Polynomial, v: int, value: int) -> Polynomial:
-    result: Polynomial = {}
-    for legs, factor in polynomial.items():
-        rest = tuple(x for x in legs if x != v)
-        result[rest] = result.get(rest, 0) + factor * value ** legs.count(v)
-    return lowered(dim, result)
 
 
 def _rounded(dim: int, polynomial: Polynomial, v: int) -> Polynomial:

@@ -5,10 +5,12 @@ from functools import cache
 from math import factorial, prod
 
 import numpy as np
+from flint import nmod_mat
 
 from ...calculus.numbers.terms import prime_powers
 from ..budget import Spend, Stuck
 from ..sums.polynomials import (
+    at_value,
     idempotent,
     interpolated,
     length,
@@ -54,6 +56,34 @@ def multipliers(
             unit = idempotent(dim, modulus)
             found = [plus(dim, q, part, unit) for q, part in zip(found, parts, strict=True)]
     return [lowered(dim, q) for q in found]
+
+
+def multipliers_in_one_variable(
+    dim: int, wanted: Polynomial, given: Sequence[Polynomial], spend: Spend
+) -> list[Polynomial] | None:
+    """`multipliers` that all depend on one variable alone, at prime d. It builds no table."""
+    for v in variables_of(wanted, *given):
+        rows = []
+        for value in range(dim):
+            spend(sum(map(len, given)) * len(given))
+            columns = [at_value(dim, polynomial, v, value) for polynomial in (*given, wanted)]
+            if (row := _combination(dim, columns)) is None:
+                break
+            rows.append(row)
+        else:
+            return [interpolated(dim, values, [v]) for values in np.array(rows).T]
+    return None
+
+
+def _combination(dim: int, columns: list[Polynomial]) -> list[int] | None:
+    """The numbers by which the other polynomials add up to the last."""
+    monomials = sorted({(), *(legs for column in columns for legs in column)})
+    matrix = nmod_mat([[column.get(legs, 0) for column in columns] for legs in monomials], dim)
+    echelon, rank = matrix.rref()
+    found = [0] * len(columns)
+    for row in echelon.tolist()[:rank]:
+        found[next(k for k, entry in enumerate(row) if entry != 0)] = int(row[-1])
+    return None if found.pop() else found
 
 
 def _pointwise(dim: int, wanted: Polynomial, given: list[Polynomial]) -> list[Polynomial] | None:

@@ -138,6 +138,15 @@ def table(dim: int, polynomial: Mapping[Legs, int], variables: Sequence[int]) ->
     return _transformed(coefficients, _matrices(dim)[0])
 
 
+def at_value(dim: int, polynomial: Polynomial, v: int, value: int) -> Polynomial:
+    """The lowered polynomial with a number put in for v."""
+    result: Polynomial = {}
+    for legs, factor in polynomial.items():
+        rest = tuple(x for x in legs if x != v)
+        result[rest] = result.get(rest, 0) + factor * value ** legs.count(v)
+    return lowered(dim, result)
+
+
 def interpolated(dim: int, values: np.ndarray, variables: Sequence[int]) -> Polynomial:
     """The lowered polynomial with this table. At composite d the table must be a polynomial's."""
     coefficients = _coefficients(dim, values)

@@ -144,3 +144,10 @@ def test_a_fact_that_a_scheme_derives_serves_at_any_arity():
     )
     pair = select("ba1", 3)[0].instance({"n": 9, "m": 8})
     assert_proved(*pair, [*negated, "h4", "push", "hs", "ba2", "cy"], models=None)
+
+
+@pytest.mark.parametrize("dim", [2, 3, 5, 7])
+def test_frobenius_gives_the_ortho_rule(dim):
+    verdict = prove(*select("o", dim)[0].instance(), "basic,fr")
+    assert verdict.verdict == "proved"
+    assert "fr" in verdict.checked.rules

@@ -95,6 +95,11 @@ def followed(
     return exact, now
 
 
+def is_exact(sides: Sides, uses: Iterable[Use]) -> bool:
+    """Whether steps from one side to the other also give the right power of sqrt."""
+    return followed(sides[0], uses)[1].sqrt == sides[1].sqrt
+
+
 class Writer:
     """Writes the proof of one case. `lemmas` and `rules` gather all that it cites."""
 

@@ -16,7 +16,7 @@ from ...rules.language.arithmetic import Expression, is_prime, variables
 from ...rules.language.shipped import is_shipped
 from ...rules.language.syntax import Rule
 from ..record.equations import listed
-from .derivations import Lemma, Use, Writer, followed
+from .derivations import Lemma, Use, Writer, is_exact
 from .library import Gap, along, library
 from .scripts import Script
 from .search import Searcher, commuting, general
@@ -57,11 +57,10 @@ def find_scheme(
                     writer.case(case.sides, _derivation(rule, case, rules, allowed, scripts or {}))
                     for writer, case in zip(writers, found, strict=True)
                 ]
+                cited = listed({one for writer in writers for one in writer.rules})
+                return _checked(rule, dim, split, cited, records)
             except (NoScheme, Gap, Unstatable, TooLarge) as error:
                 reason = str(error)
-                continue
-            cited = listed({one for writer in writers for one in writer.rules})
-            return _checked(rule, dim, split, cited, records)
         if scripts and rule.name in scripts:
             break
     raise NoScheme(reason)
@@ -113,7 +112,7 @@ def _derivation(
         uses = Searcher(list(known.values()), dim, work).derivation(case.sides)
     if uses is None:
         raise NoScheme("the search for a scheme used up its budget")
-    if followed(case.sides[0], uses)[1].sqrt != case.sides[1].sqrt:
+    if not is_exact(case.sides, uses):
         raise NoScheme("the only scheme that was found is off by a power of sqrt")
     return uses
 

@@ -12,7 +12,7 @@ from ...rules.kernel.schemes.counts import ONE, Count, Counts, Unstatable, holds
 from ...rules.kernel.schemes.reading import fixed, statement
 from ...rules.language.shipped import is_shipped, shipped, shipped_set
 from ...rules.language.syntax import Rule, resource
-from .derivations import Citation, Lemma, Use, followed
+from .derivations import Citation, Lemma, Use, followed, is_exact
 from .patterns import FREE
 from .scripts import Boundary, Line, Script, boundary_of, diagram_of, read_scripts
 from .search import Searcher, general
@@ -81,7 +81,7 @@ class Library:
         with suppress(Unstatable):
             sides = self._sides(rule)
             uses = Searcher(list(self.chosen.values()), self.dim, _BASIC_WORK).path(sides)
-            if uses and followed(sides[0], uses)[1].sqrt == sides[1].sqrt:
+            if uses and is_exact(sides, uses):
                 self.known[rule.name] = general(Lemma(rule.name, sides, lambda: uses), self.dim)
 
     def lemma(self, script: Script, more: Mapping[str, Citation] | None = None) -> Lemma:

@@ -59,7 +59,7 @@ class Pattern:
         }
         single = Counter(variable for variable, atom in old.ports if atom == ONE)
         # Where two ports are one variable, the diagram's variable may be taken apart.
-        self.joined = [place for place, port in enumerate(old.ports) if single[port[0]] == 2]
+        self.joined = [k for k, (v, atom) in enumerate(old.ports) if not atom and single[v] == 2]
         self.is_repeatable = not (old.chains or new.chains) and not any(
             atom and not is_free(atom)
             for side in (old, new)

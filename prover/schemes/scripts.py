@@ -85,6 +85,8 @@ def read_scripts(text: str, source: str, rules: Sequence[Rule] = ()) -> dict[str
             raise InputError(
                 re.sub(r" at column \d+;.*", "", error.cause), source, number
             ) from None
+    if not scripts:
+        raise InputError("there is no proof and no lemma in this file", source)
     for script in scripts.values():
         if script.start and not script.lines:
             raise InputError(f"lemma {script.name} has no line with '='", source, script.number)

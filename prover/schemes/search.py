@@ -12,7 +12,7 @@ from ...rules.kernel.schemes.counts import EXCESS, ONE, Count, Unstatable
 from ...rules.kernel.schemes.diagrams import Chain, Schematic, instance
 from ..budget import Spend, Stuck, capped
 from .canonical import outline
-from .derivations import Citation, Induction, Lemma, Use, followed, whole
+from .derivations import Citation, Induction, Lemma, Use, followed, is_exact, whole
 from .matching import Host, Matcher
 from .patterns import FREE, Pattern, patterns, weight
 
@@ -129,10 +129,11 @@ class Searcher:
         with suppress(Unstatable):
             lemma = Lemma("induction", at(sides, {atom: (own,)}), lambda: proofs[0])
             hypothesis = general(lemma, self.dim, own)
-            step = self.path(at(lemma.sides, {own: (own, ONE)}), hypothesis)
-            if step is not None:
-                base = self.derivation(at(lemma.sides, {own: ()}), depth - 1)
-                if base is not None:
+            first, later = (at(lemma.sides, {own: count}) for count in ((), (own, ONE)))
+            step = self.path(later, hypothesis)
+            if step is not None and is_exact(later, step):
+                base = self.derivation(first, depth - 1)
+                if base is not None and is_exact(first, base):
                     proofs.append(Induction(own, base, step))
                     return [whole(Citation(lemma, ((own, (atom,)),), self.dim))]
         return None

@@ -74,6 +74,18 @@ def test_each_lemma_of_the_library_has_its_steps():
     assert set(case.lemmas) >= set(shipped_scripts())
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mul(a[1..n] -> p) Z(p) Z() = {Z(a[i]) for i in 1..n}",
+        "X(s) Z(s t a[1..n]) H(t b[1..m]) = {X(a[i]) for i in 1..n} {X(b[j]) for j in 1..m}",
+    ],
+)
+def test_a_false_rule_has_no_scheme_even_by_induction(text):
+    with pytest.raises(NoScheme):
+        find_scheme(rule(f"rule r: {text}"), BASIC, work=2500)
+
+
 def test_a_rule_for_one_d_gets_a_scheme_for_that_d_alone():
     qubits = rule("rule r: Z(a p q) X(p q b*) = Z(a) X(b*) sqrt^-2")
     with pytest.raises(NoScheme):
@@ -121,6 +133,7 @@ def test_the_steps_between_given_diagrams_are_found():
         ("Z(a b) by", "Z(a b) sqrt by", NoScheme, r"line 3: .* times sqrt\^-1"),
         ("by push", "by pull", InputError, "line 7: 'pull' is no chosen rule"),
         ("by push", "by induction on k", InputError, "no induction on 'k'"),
+        (STEPS, "# nothing", InputError, "no proof and no lemma"),
         ("X(s u)", "X(s u", InputError, "line 6: cannot read"),
         ("proof copy", "prove copy", InputError, "line 3"),
         ("  = Z(a b) by h4", "", InputError, "line 2: lemma twice has no line"),

@@ -14,7 +14,9 @@ def browser():
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=60_000)
-    with sync_playwright() as driver, driver.chromium.launch(executable_path=program) as browser:
+    # With no graphics card, imitating one and animating take much of the browser's time.
+    options = {"executable_path": program, "args": ["--disable-gpu"]}
+    with sync_playwright() as driver, driver.chromium.launch(**options) as browser:
         yield browser
 
 
@@ -37,7 +39,8 @@ def dashboard(browser, database, relay, tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def window(browser):
-    with closing(browser.new_context(viewport={"width": 1280, "height": 1000})) as context:
+    look = {"viewport": {"width": 1280, "height": 1000}, "reduced_motion": "reduce"}
+    with closing(browser.new_context(**look)) as context:
         context.set_default_timeout(60_000)
         yield context
 

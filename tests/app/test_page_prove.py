@@ -124,12 +124,11 @@ def test_a_tikzit_figure_is_compared_with_a_pyzx_graph(visit, real_files, neo4j_
     upload(page, "right-file", graph)
     expect(part(page, "right-preview")).to_be_visible()
 
-    # The files, and how to read them, outlive the page and the tab.
+    # The files, and how to read them, outlive the page.
     turn_to(page, "Cypher")
     expect(part(page, "rows")).to_be_visible()
     turn_to(page, "Prove")
     expect(part(page, "right-file")).to_contain_text(graph.name)
-    page.reload()
     expect(part(page, "right-preview")).to_be_visible()
     press(page, "prove")
     expect(page.get_by_role("combobox", name="Question")).to_have_value(

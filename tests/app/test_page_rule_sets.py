@@ -19,8 +19,7 @@ def test_a_set_in_the_graph_names_every_rule():
 
 
 def rule_sets(visit, dim):
-    page = visit("rules")
-    page.get_by_text("Rule sets", exact=True).click()
+    page = visit("rules?result=latest")
     expect(part(page, "ask-sets")).to_be_visible()
     page.get_by_label("Dimension d").fill(str(dim))
     page.keyboard.press("Enter")

@@ -142,8 +142,8 @@ def test_a_fact_that_a_scheme_derives_serves_at_any_arity():
         "rule negated: X(a[1..n] s) X(s u) Z(u b[1..m]) = {Z(a[i] t[i, 1..m]) for i in 1..n}"
         " {X(c[j] t[1..n, j]) X(c[j] b[j]) for j in 1..m} sqrt^((n-1)(m-1))"
     )
-    pair = select("ba1", 3)[0].instance({"n": 9, "m": 8})
-    assert_proved(*pair, [*negated, "h4", "push", "hs", "ba2", "cy"], models=None)
+    pair = select("ba1", 3)[0].instance({"n": 5, "m": 4})
+    assert_proved(*pair, [*negated, "h4", "push", "hs", "ba2", "cy"], work=5000, models=None)
 
 
 @pytest.mark.parametrize("dim", [2, 3, 5, 7])

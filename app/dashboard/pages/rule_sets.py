@@ -47,9 +47,9 @@ def show(dim: int) -> None:
     asked = None
     with st.sidebar, sentences():
         asked = _form(dim)
-    answered, report = waiting.last_value() or ((), None)
+    answered, report = waiting.last_value() or (None, None)
     with st.container(key="answer"), sentences():
-        if isinstance(report, Report):
+        if answered and isinstance(report, Report):
             if answered != asked:
                 fields.earlier_result("Ask")
             kind, at, rules = answered[:3]

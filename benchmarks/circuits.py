@@ -143,7 +143,7 @@ def clifford_t(folder: str | None = None) -> None:
         others = {"gadgets": qudit_circuits.resynthesised(1, dim, wires, gates)}
         last = [gate for gate in others["gadgets"] if gate[0] == "t"][-1]
         others["damaged"] = [gate for gate in others["gadgets"] if gate is not last]
-        if layers == 1:
+        if layers == 1 and dim == 3:
             others["monomials"] = qudit_circuits.by_monomials(dim, wires, gates)
         for name, other in others.items():
             same = qudit_circuits.agree(dim, wires, gates, other, 8, up_to_phase=True)

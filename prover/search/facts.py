@@ -22,7 +22,7 @@ from ..record.scheme_instances import instance_lemma
 from ..schemes.finding import known_scheme
 from ..sums import lemmas as derived
 from ..sums.reduction import reduce
-from ..tables import redundant_rules
+from . import redundant_rules
 from .instances import own_instance
 
 # The facts behind each family of moves, besides those of the families before it.

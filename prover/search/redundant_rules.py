@@ -3,7 +3,7 @@
 from ..counting.expressions import Calculation
 from ..record.equations import Chain, Equation, Instance, lemma
 from ..sums.lemmas import cancel
-from .wiring import ZERO, Label, Wiring, nonzero, routed
+from ..tables.wiring import ZERO, Label, Wiring, nonzero, routed
 
 
 def unit(rule: Equation) -> Equation:

@@ -165,7 +165,7 @@ def differ_up_to_scalar(model: Model, a: Fused, b: Fused, work: int = MAX_WORK) 
     left, right = model.value(a, work), model.value(b, work)
     if (entry := left.first_difference(right)) is None:
         return False
-    others = islice(product(*map(range, left.shape)), _MOST_ENTRIES_SCANNED)
+    others = islice(product(range(left.shape[0]), range(left.shape[1])), _MOST_ENTRIES_SCANNED)
     return any(left[entry] * right[other] != left[other] * right[entry] for other in others)
 
 

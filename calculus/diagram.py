@@ -157,3 +157,12 @@ def check_generator(kind: str, arity: int, labelled: bool) -> None:
         raise InputError(f"P has exactly two legs, not {arity}")
     if labelled and kind != "H":
         raise InputError(f"only an H-box takes a label, not {kind}")
+
+
+def require_diagrams(*values: object) -> None:
+    """Refuse what a notebook may pass by mistake, and say what makes a diagram of it."""
+    for value in values:
+        if not isinstance(value, Diagram):
+            package = type(value).__module__.partition(".")[0]
+            maker = f"from_{package}" if package in ("cirq", "pyzx", "qiskit") else "parse or load"
+            raise InputError(f"expected a diagram, not {type(value).__name__}: use {maker} first")

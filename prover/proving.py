@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..calculus.clock import watched
 from ..calculus.collector import without_collection
-from ..calculus.diagram import Diagram
+from ..calculus.diagram import Diagram, require_diagrams
 from ..calculus.errors import InputError, TooLarge
 from ..calculus.models import Model
 from ..calculus.numbers import Number
@@ -59,6 +59,7 @@ def prove(
     >>> print(prove(parse("Z(a) H[i](a)", 2), parse("empty", 2), up_to="phase").factor)
     exp(i*pi/4)
     """
+    require_diagrams(lhs, rhs)
     if lhs.dim != rhs.dim:
         raise InputError(f"one diagram has d = {lhs.dim}, and the other d = {rhs.dim}")
     shapes = [side.boundary_in_words for side in (lhs, rhs)]

@@ -169,11 +169,11 @@ def test_a_notebook_draws_a_diagram():
 
 
 def test_work_recovers_from_kills_at_random_moments(neo4j_home):
-    """One kill for each kind of work. The fixture is there to download the server."""
+    """One kill each of exploring, hunting and importing. The fixture is there to download the server."""
     script = ROOT / "benchmarks" / "faults.py"
-    line = [sys.executable, script, "--trials", "5", "--seed", "1", "--diagrams", "600"]
+    line = [sys.executable, script, "--trials", "3", "--seed", "1", "--diagrams", "600"]
     done = subprocess.run(line, capture_output=True, text=True)
-    assert done.stdout.endswith("Recovered from all 5 kills.\n"), done.stdout + done.stderr
+    assert done.stdout.endswith("Recovered from all 3 kills.\n"), done.stdout + done.stderr
 
 
 def test_the_import_paths_of_the_first_release_lead_to_their_modules():

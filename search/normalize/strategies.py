@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...calculus.canonical import QUICK_SIZE, canonical
-from ...calculus.diagram import Diagram
+from ...calculus.diagram import Diagram, require_diagrams
 from ...calculus.errors import InputError, TooLarge, quoted
 from ...calculus.fused import unfuse
 from ...prover.budget import DEFAULT_WORK, Budget, Cancelled, Interrupted, Meter, Progress
@@ -42,6 +42,7 @@ def normalize(
     >>> normalize(parse("in a; out b; X(a s) X(s b)", 3)).result
     parse('dim 3; in i0; out i0')
     """
+    require_diagrams(diagram)
     if strategy not in STRATEGIES:
         raise InputError(f"{quoted(strategy)} is no strategy: there are {', '.join(STRATEGIES)}")
     meter = Meter(Budget(work, timeout), progress, cancelled)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...calculus.collector import without_collection
-from ...calculus.diagram import Diagram
+from ...calculus.diagram import Diagram, require_diagrams
 from ...calculus.errors import TooLarge
 from ...prover.budget import LIMITS, Budget, Cancelled, Interrupted, Meter, Progress
 from ...prover.circuits.trails import trail_of
@@ -56,6 +56,7 @@ def simplify(
     >>> simplify(parse("in a; out b; H(a p) H(p q) H(q r) H(r s) H(s b)", 3)).result
     parse('dim 3; in i0; out o0; H(i0 o0)')
     """
+    require_diagrams(diagram)
     work = WORK + WORK_PER_SIZE * diagram.size if work is None else work
     meter = Meter(Budget(work, timeout), progress, cancelled)
     if rules is None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...calculus.canonical import canonical_fused
 from ...calculus.clock import tick
-from ...calculus.diagram import Diagram
+from ...calculus.diagram import Diagram, require_diagrams
 from ...calculus.errors import InputError
 from ...calculus.fused import Fused, fuse
 from ...calculus.shown import as_html
@@ -91,6 +91,7 @@ def rewrites(
     >>> step.rule, step.result
     ('h4', parse('dim 3; in i0; out i0'))
     """
+    require_diagrams(diagram)
     host, growth = Hypergraph(fuse(diagram)), (ANY_GROWTH[0], max_growth)
     found: dict[tuple[str, bool, Fused], Step] = {}
     for schema, backward in oriented(rules, diagram.dim, "both"):

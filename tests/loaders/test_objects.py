@@ -8,7 +8,16 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
-from zhx import InputError, float_matrix, from_pyzx, from_qiskit
+from zhx import (
+    InputError,
+    float_matrix,
+    from_pyzx,
+    from_qiskit,
+    normalize,
+    prove,
+    rewrites,
+    simplify,
+)
 
 
 def agrees(circuit):
@@ -49,3 +58,11 @@ def test_a_pyzx_graph_keeps_its_scalar():
     for read in (from_pyzx, from_qiskit):
         with pytest.raises(InputError, match="not str"):
             read("circuit.qasm")
+
+
+@pytest.mark.parametrize("work", [simplify, rewrites, normalize, lambda one: prove(one, one)])
+def test_an_object_that_is_no_diagram_yet_is_told_how_to_become_one(work):
+    cases = (QuantumCircuit(1), "from_qiskit"), (pyzx.Circuit(1), "from_pyzx"), ("Z()", "parse")
+    for value, maker in cases:
+        with pytest.raises(InputError, match=maker):
+            work(value)

@@ -76,11 +76,17 @@ def _shipped_rule() -> Rule:
         list(rules),
         format_func=lambda name: f"{name} ({_sets(rules[name])})",
         key="rule",
-        on_change=address.when_chosen("rule", "rule", _open),
+        on_change=address.when_chosen("rule", "rule", _open_chosen),
     )
     st.code(rules[name].text, None, wrap_lines=True)
     say(provenance([name]))
     return rules[name]
+
+
+def _open_chosen(name: str) -> None:
+    # The browser may send the box's value once more after the person has turned to another view.
+    if choice("view") in (None, _VIEWS[0]):
+        _open(name)
 
 
 def _open(name: str) -> None:

@@ -144,7 +144,7 @@ MOVED = {
     "search.documents": "loaders.derivations",
     "search.engines": "search.explore.engines",
     "search.explore.fusion": "search.explore.modes",
-    "search.frontier": "prover.search.frontier",
+    "search.frontier": "prover.frontier",
     "search.hunt.catalogue": "prover.refutation.catalogue",
     "search.hunt.constraints": "prover.permutations.constraints",
     "search.hunt.functions": "prover.sums.polynomials",

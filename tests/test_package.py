@@ -169,7 +169,7 @@ def test_a_notebook_draws_a_diagram():
 
 
 def test_work_recovers_from_kills_at_random_moments(neo4j_home):
-    """One kill each of exploring, hunting and importing. The fixture is there to download the server."""
+    """A kill each in exploring, hunting and importing. The fixture downloads the server."""
     script = ROOT / "benchmarks" / "faults.py"
     line = [sys.executable, script, "--trials", "3", "--seed", "1", "--diagrams", "600"]
     done = subprocess.run(line, capture_output=True, text=True)

@@ -1,9 +1,7 @@
 """Looking for a derivation between two schematic diagrams: from both ends, and by induction."""
 
-import heapq
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import count
 from typing import NamedTuple
 
 from ...calculus.clock import tick
@@ -11,6 +9,7 @@ from ...rules.kernel.schemes.checker import Sides, at
 from ...rules.kernel.schemes.counts import EXCESS, ONE, Count, Unstatable
 from ...rules.kernel.schemes.diagrams import Chain, Schematic, instance
 from ..budget import Spend, Stuck, capped
+from ..frontier import InMemory, Offer, Search, Task
 from .canonical import outline
 from .derivations import Citation, Induction, Lemma, Use, followed, is_exact, whole
 from .matching import Host, Matcher
@@ -62,29 +61,35 @@ class _Ways(NamedTuple):
 
 
 def _approach(sides: Sides, known: Sequence[Pattern], work: int) -> _Ways:
-    ends, order, spend = [outline(side) for side in sides], count(), capped(tick, work)
+    ends, spend = [outline(side) for side in sides], capped(tick, work)
     if ends[0] == ends[1]:
         return _Ways((), (), True)
-    ways: list[dict[Schematic, tuple[Use, ...]]] = [{end: ()} for end in ends]
-    queues = [[(0, next(order), end, False)] for end in ends]
+
+    def moves(task: Task) -> Iterator[tuple[Schematic, Use]]:
+        found = rewrites(task.place.node, known, task.level > 0, spend)
+        while not search.met and (step := next(found, None)):
+            spend(10 + len(step[1].boxes))
+            yield outline(step[1]), step[0]
+
+    def offers(tasks: Sequence[Task]) -> Iterator[Offer[Use]]:
+        """The steps that make a diagram larger are its second level."""
+        return (Offer(moves(task), None if task.level else 1) for task in tasks)
+
+    store = InMemory[Use](lambda diagram, depth, side: weight(diagram) + _PER_STEP * depth)
+    search = Search(offers, store, level_cost=_TO_GROW)
+    for side, end in enumerate(ends):
+        search.enter(end, end, weight(end), side)
     with suppress(Stuck):
-        while any(queues):
-            for side in (side for side in (0, 1) if queues[side]):
-                _, _, diagram, growing = heapq.heappop(queues[side])
-                way = ways[side][diagram]
-                if not growing:
-                    cost = weight(diagram) + _PER_STEP * len(way) + _TO_GROW
-                    heapq.heappush(queues[side], (cost, next(order), diagram, True))
-                for use, result in rewrites(diagram, known, growing, spend):
-                    spend(10 + len(result.boxes))
-                    if (result := outline(result)) in ways[side]:
-                        continue
-                    ways[side][result] = (*way, use)
-                    if result in ways[1 - side]:
-                        return _Ways(ways[0][result], ways[1][result], True)
-                    cost = weight(result) + _PER_STEP * (len(way) + 1)
-                    heapq.heappush(queues[side], (cost, next(order), result, False))
-    left, right = (reached[min(reached, key=weight)] for reached in ways)
+        while search and not search.met:
+            search.grow()
+
+    def way(start: Schematic, end: Schematic) -> tuple[Use, ...]:
+        return tuple(use.reversed() if back else use for use, back in store.path(start, end))
+
+    if search.met:
+        return _Ways(way(*ends), (), True)
+    reached = ([p.node for p in search.places.values() if p.side == side] for side in (0, 1))
+    left, right = (way(end, min(own, key=weight)) for end, own in zip(ends, reached, strict=True))
     return _Ways(left, right, False)
 
 

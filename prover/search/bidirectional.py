@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from ...calculus.canonical import canonical_fused
 from ...calculus.fused import Fused
 from ..budget import Spend
-from .frontier import Offer, Place, Search, Task
+from ..frontier import Offer, Place, Search, Task
 
 M = TypeVar("M")
 

@@ -11,7 +11,7 @@ from ...rules.matching.hypergraph import Hypergraph
 from ...rules.matching.levels import Levels, Trial
 from ...rules.matching.match import Match
 from ...rules.matching.uses import Use
-from .frontier import InMemory, Offer, Search, Task, towards, with_definitions
+from ..frontier import InMemory, Offer, Search, Task, towards, with_definitions
 
 
 def short_derivation(

@@ -13,10 +13,10 @@ from ..budget import Meter, Spend, Stuck, capped, free
 from ..circuits.path_sums import reduce_circuit
 from ..circuits.phases import PhaseSum
 from ..circuits.trails import Reduction, reduce_sum
+from ..frontier import InMemory, Offer, Search, Task
 from ..goals import PASS, PROGRESS, Goal, Outcome
 from ..record.equations import Chain, Equation, Named
 from ..record.outline import Trail
-from ..search.frontier import InMemory, Offer, Search, Task
 from ..search.moves import Moves
 from ..sums.reduction import contract, reduce
 from ..sums.regions import Regions

@@ -11,7 +11,7 @@ from ...db.store import Store
 from ...db.store.dag import shortest_path
 from ...db.store.runs import Batch, Mark, Run, Step, places, steps
 from ...db.store.writer import Writer
-from ...prover.search.frontier import Offer, Place, Search, Task
+from ...prover.frontier import Offer, Place, Search, Task
 from .modes import AsDrawn, ModuloFusion, Node, Rewritten
 from .settings import Progress, run_settings
 

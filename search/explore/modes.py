@@ -11,7 +11,7 @@ from ...calculus.text import parse
 from ...db.readers import Readers
 from ...db.store import Store
 from ...db.store.runs import Run
-from ...prover.search.frontier import Offer, Place, Task, towards
+from ...prover.frontier import Offer, Place, Task, towards
 from ...rules.language.arithmetic import value
 from ...rules.matching.anatomy import Anatomy
 from ...rules.matching.hypergraph import Hypergraph, weight

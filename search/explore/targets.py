@@ -9,8 +9,8 @@ from ...db.store import Store
 from ...db.store.dag import find_members
 from ...db.store.graph import keyed
 from ...db.store.runs import Batch, Run, extend_run, get_run, matrix_digest
+from ...prover.frontier import with_definitions
 from ...prover.proving import prove
-from ...prover.search.frontier import with_definitions
 from ...rules.kernel.certificate import Certificate
 from .settings import run_rules
 

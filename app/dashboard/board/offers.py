@@ -14,7 +14,7 @@ from ....calculus.plurals import counted
 from ....db.store.runs import Run, get_run
 from ....drawing.places import ends, layout_at
 from ....drawing.svg import svg
-from ....prover.search.frontier import towards
+from ....prover.frontier import towards
 from ....rules.language.schema import Schema
 from ....search.explore.exploration import run_rules
 from ....search.explore.rewrites import DEFAULT_MAX_GROWTH, Rewrite, add_rewrite, rewrites

@@ -20,13 +20,13 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from ...calculus.fused import Fused
-from ...rules.kernel.replay import DEFINITIONS
-from ...rules.language.schema import Schema
-from ...rules.language.shipped import shipped
-from ...rules.library import select
-from ...rules.matching.hypergraph import weight
-from ...rules.matching.levels import LEVEL_WIDTH
+from ..calculus.fused import Fused
+from ..rules.kernel.replay import DEFINITIONS
+from ..rules.language.schema import Schema
+from ..rules.language.shipped import shipped
+from ..rules.library import select
+from ..rules.matching.hypergraph import weight
+from ..rules.matching.levels import LEVEL_WIDTH
 
 M = TypeVar("M")
 M_contra = TypeVar("M_contra", contravariant=True)

@@ -107,7 +107,8 @@ def cypher(
     rules = _find(name, file)
     rules = [rule for rule in rules if rule.name == name] or rules
     if len(rules) > 1:
-        raise InputError(f"name one rule: {', '.join(rule.name for rule in rules)}")
+        names = ", ".join(rule.name for rule in rules)
+        raise InputError(f"name one rule (with --file, if it is your own): {names}")
     if modulo and write:
         raise InputError(
             "--write is for rules as drawn; modulo fusion, 'zhx explore' stores results"

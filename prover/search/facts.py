@@ -12,7 +12,6 @@ from weakref import WeakKeyDictionary
 from ...calculus.errors import TooLarge
 from ...calculus.numbers.labels import label_symbols
 from ...rules.language.arithmetic import is_prime
-from ...rules.language.elaboration import elaborate
 from ...rules.language.schema import Schema, describe
 from ...rules.language.shipped import shipped
 from ..budget import Stuck, free
@@ -61,11 +60,6 @@ class Facts:
 
     def __contains__(self, name: str) -> bool:
         return name in self.sources or shipped()[name] in self.rules
-
-    @property
-    def supplied(self) -> list[Schema]:
-        """The facts that come from a source."""
-        return [s for name in self.sources if (s := elaborate(shipped()[name], self.dim))]
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         """Those that are not given, although they are true at this d."""

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ...calculus.canonical import canonical_fused
 from ...rules.language.elaboration import elaborate
-from ...rules.language.shipped import shipped_set
+from ...rules.language.shipped import shipped, shipped_set
 from ..budget import Stuck, capped
 from ..goals import PASS, Equality, Outcome
 from ..search.facts import Facts, Missing
@@ -15,8 +15,8 @@ _MOST_BOXES, _MOST_WORK = 40, 5000
 
 
 def instance(goal: Equality) -> Outcome:
-    """The equation is an instance, at any arity, of a rule or of a fact that the rules give."""
-    for schema in goal.moves.schemas + goal.moves.facts.supplied:
+    """The equation is a rule's own instance, at any arity."""
+    for schema in goal.moves.schemas:
         if equation := own_instance(schema, goal.starts[0], goal.starts[1], goal.meter.tick):
             goal.trails[0].follow([equation])
             return goal.outcome()
@@ -24,15 +24,16 @@ def instance(goal: Equality) -> Outcome:
 
 
 def lemma(goal: Equality) -> Outcome:
-    """The equation is an instance of a shipped lemma, whose scheme needs only the chosen rules."""
-    lhs, rhs = goal.starts
-    # With all of `basic`, a reduction proves each of them as quickly.
-    for rule in () if goal.moves.polynomial else shipped_set("lemmas"):
-        schema = elaborate(rule, goal.moves.dim)
+    """The equation is an instance of a fact or a shipped lemma, which the chosen rules give."""
+    (lhs, rhs), facts = goal.starts, goal.moves.facts
+    # With all of `basic`, a reduction proves each shipped lemma as quickly as its scheme does.
+    lemmas = () if goal.moves.polynomial else shipped_set("lemmas")
+    sources = {**facts.sources, **{rule.name: facts.by_scheme for rule in lemmas}}
+    for name in sources:
+        schema = elaborate(shipped()[name], facts.dim)
         if equation := schema and own_instance(schema, lhs, rhs, goal.meter.tick):
-            facts = Facts(goal.moves.schemas, {rule.name: goal.moves.facts.by_scheme})
             with suppress(Missing):
-                goal.trails[0].follow([facts.derived(equation)])
+                goal.trails[0].follow([Facts(facts.schemas, sources).derived(equation)])
                 return goal.outcome()
     return PASS
 

@@ -44,8 +44,11 @@ def pattern_rule(text: str, dim: int | None = None) -> Rule:
         # Alone first, so that a fault is reported once and in the text as it was typed.
         rules = parse_rules(f"rule pattern: {text}\n= {text}", "pattern")
     except InputError as error:
+        if "=" not in text and (error.line or 0) > text.count("\n") + 1:
+            raise InputError("it ends too soon; is a bracket left open?", "pattern") from None
         hint = "; a pattern is one side of a rule" if "=" in text else ""
-        raise InputError(error.cause + hint, "pattern") from None
+        # The column and the advice after it are those of the rule, which nobody typed.
+        raise InputError(error.cause.partition(" at column")[0] + hint, "pattern") from None
     if rules[1:]:
         raise InputError("a pattern is one side of one rule", "pattern")
     if dim is not None:

@@ -151,3 +151,9 @@ def test_frobenius_gives_the_ortho_rule(dim):
     verdict = prove(*select("o", dim)[0].instance(), "basic,fr")
     assert verdict.verdict == "proved"
     assert "fr" in verdict.checked.rules
+
+
+@pytest.mark.parametrize("arities", [(0, 1, 0), (1, 2, 1), (2, 3, 0)])
+def test_an_instance_of_a_fact_that_its_source_lacks_is_proved_by_reduction(arities):
+    pair = select("hs", 3)[0].instance(dict(zip("abc", arities, strict=True)))
+    assert_proved(*pair, "basic,-hs,hs-2,h4")

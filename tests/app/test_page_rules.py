@@ -73,7 +73,7 @@ def test_the_scheme_of_a_lemma_is_stepped_through(visit):
     expect(page.get_by_text("Step 1 of 3: p-power, k = d")).to_be_visible()
     button(page, "Next").click()
     expect(page.get_by_text("Step 2 of 3: cy")).to_be_visible()
-    expect(part(page, "scheme-step").locator(".dots")).to_have_text("d-2")
+    expect(part(page, "scheme-step").locator(".dots")).to_have_text(["d-2"])
     choose(page, "Part of the proof", "Lemma p-power, from k to k + 1")
     expect(part(page, "scheme")).to_contain_text("the hypothesis")
     assert check(json.loads(saved(page, "scheme-certificate"))).rules == ("ba1", "cy")

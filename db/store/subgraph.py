@@ -158,7 +158,8 @@ def _diagram(head: Any, parts: list[Any], wires: Iterable[Any]) -> Diagram:
     if type(head["dim"]) is not int or type(head["sqrt"]) is not int:
         raise InputError("the diagram's node needs the whole numbers dim and sqrt")
     legs: dict[Any, list[tuple[int, tuple[int, int]]]] = {part: [] for part in parts}
-    for number, wire in enumerate(wires):
+    # A subgraph's relationships are a set, and the result must not depend on its order.
+    for number, wire in enumerate(sorted(wires, key=_ends_of)):
         for node, name in ((wire.start_node, "start_ports"), (wire.end_node, "end_ports")):
             if node not in legs:
                 raise InputError("a wire of the subgraph ends outside the diagram")
@@ -184,6 +185,11 @@ def _diagram(head: Any, parts: list[Any], wires: Iterable[Any]) -> Diagram:
     if head["generators"] not in (None, len(generators)):
         raise InputError("the subgraph lacks some generators of its diagram")
     return Diagram.of(head["dim"], sides["in"], sides["out"], generators, head["sqrt"])
+
+
+def _ends_of(wire: Any) -> list[str]:
+    ends = wire.start_node, wire.end_node
+    return sorted(f"{node['kind']} {node['index']} {node['position']}" for node in ends)
 
 
 def _stored_port(node: Any, wire: Any, name: str) -> int:
